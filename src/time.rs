@@ -60,7 +60,8 @@ impl fmt::Display for Duration {
             _ => ((micros + 500) / 1_000, 3, "s"),
         };
         while decimals > 0 && value % 10 == 0 {
-            (value, decimals) = (value / 10, decimals - 1);
+            value /= 10;
+            decimals -= 1;
         }
         let sign = if self.0 < 0 && value > 0 { "-" } else { "" };
         let scale = 10u64.pow(decimals as u32);

@@ -1,6 +1,9 @@
 //! What a protocol offers to suites and bench files.
+//!
+//! The loaders check every name in a file against the catalogue, so a mistake is refused before
+//! any device is touched.
 
-use super::{Carrier, ControlKind, Format, Message, Skip};
+use super::{Carrier, Conditions, ControlKind, Format, Message, SettingError, Settings, Skip};
 use crate::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,7 +143,7 @@ pub struct PremiseSpec {
 pub struct MeansSpec {
     pub name: &'static str,
     /// Why a bench lacks it, if it does.
-    pub lack: fn(&super::Conditions) -> Option<String>,
+    pub lack: fn(&Conditions) -> Option<String>,
 }
 
 /// The keys of a suite's `[framing]`. The protocol finds their values among its settings.
@@ -148,7 +151,7 @@ pub struct MeansSpec {
 pub struct FramingSpec {
     pub texts: &'static [&'static str],
     pub durations: &'static [&'static str],
-    pub check: fn(&super::Settings) -> Result<(), super::SettingError>,
+    pub check: fn(&Settings) -> Result<(), SettingError>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -160,7 +163,7 @@ pub struct Catalogue {
     pub format: Format,
     pub framing: Option<FramingSpec>,
     pub messages: Vec<MessageSpec>,
-    /// What [`super::Protocol::build`] can make into octets.
+    /// What the protocol can make into octets.
     pub elements: Vec<MessageSpec>,
     pub controls: Vec<ControlSpec>,
     /// The tester's automatic behaviours.

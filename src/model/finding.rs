@@ -1,68 +1,125 @@
-//! What the engine makes of one attempt at a case.
+//! One thing that the engine checked, and what came of it.
+//!
+//! A finding is no verdict. Whether a miss fails the device depends on the other attempts and on
+//! what the miss rests on, and the judge decides that from the whole run.
 
+use super::comparison::{Expected, Observed};
+use super::requirement::Place;
 use super::text::hex_string;
 use crate::time::{Duration, Instant, Interval};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
-use std::fmt;
-use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Strength {
-    Shall,
-    /// A miss is a warning.
-    Should,
-    /// The device has a choice, and fails only for what the requirement rules out.
-    May,
-}
-
-impl fmt::Display for Strength {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["shall", "should", "may"][*self as usize])
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Requirement {
-    pub id: String,
-    pub clause: String,
-    pub text: String,
-    pub roles: Vec<String>,
-    pub strength: Strength,
-    /// The observer checks it in every case.
-    pub always_on: bool,
-}
-
-/// A line of a suite file.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Place {
-    pub file: Arc<str>,
-    pub line: usize,
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
-}
-
-/// What reports need to know of a case.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CaseInfo {
-    pub id: String,
-    pub title: String,
-    pub requirements: Vec<String>,
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    /// `None` for a step that only prepares.
+    pub requirement: Option<String>,
+    pub outcome: Outcome,
+    /// A miss is only a warning.
+    pub should: bool,
+    #[serde(default)]
+    pub source: Source,
+    /// The step's number in its case; `None` for an always-on rule.
+    pub step: Option<usize>,
     pub place: Place,
+    /// The start state that the step was leading to, if it only prepared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_the_way_to: Option<String>,
+    pub at: Instant,
+    pub expected: Expected,
+    pub seen: Observed,
+    pub measured: Option<Measurement>,
+    /// Those of the message that it is about.
+    #[serde(with = "hex_string")]
+    pub octets: Vec<u8>,
+    pub rests_on: Vec<Assumption>,
 }
 
-/// Where a measured interval lies against its limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// Where the rig saw what it judged.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Placement {
-    Inside,
-    Undecided,
-    Outside,
+pub enum Source {
+    #[default]
+    Line,
+    /// In the reply to the control request with this verb.
+    Reply(String),
+}
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// A message came that no step wanted.
+    Unexpected,
+    /// The right message came with wrong contents.
+    WrongContents,
+    /// The right message came outside its window, or too near its edge to call.
+    Mistimed,
+    /// What was awaited did not come.
+    Missing,
+    WrongReply,
+    WrongLevels,
+    BrokenRule,
+    /// The device showed a form of a reading that the bench rules out.
+    UnwantedForm,
+    /// The attempt went past one of the rig's own limits.
+    Excess,
+    /// The suite's step could not be worked out.
+    Unworkable,
+    /// A record of format 1 holds only words.
+    Unknown,
+}
+
+impl Finding {
+    /// `None` if nothing went wrong.
+    pub fn cause(&self) -> Option<Cause> {
+        if self.outcome.is_good() { None } else { Some(cause_of(&self.seen)) }
+    }
+
+    /// The verb of the control request whose reply this judges.
+    pub fn judged_request(&self) -> Option<&str> {
+        match &self.source {
+            Source::Line => None,
+            Source::Reply(verb) => Some(verb),
+        }
+    }
+
+    /// Whether `recorded` is this finding, as far as its record can tell.
+    pub fn agrees_with(&self, recorded: &Self) -> bool {
+        if !matches!(recorded.expected, Expected::Worded(_)) {
+            return self == recorded;
+        }
+        let assumed = self.rests_on.iter().map(Assumption::gist);
+        self.requirement == recorded.requirement
+            && self.outcome == recorded.outcome
+            && self.should == recorded.should
+            && self.step == recorded.step
+            && self.at == recorded.at
+            && self.measured == recorded.measured
+            && self.octets == recorded.octets
+            && assumed.eq(recorded.rests_on.iter().map(Assumption::gist))
+    }
+}
+
+fn cause_of(seen: &Observed) -> Cause {
+    match seen {
+        Observed::Message(_) => Cause::Unexpected,
+        Observed::Differing { .. } => Cause::WrongContents,
+        Observed::Timed { .. } => Cause::Mistimed,
+        Observed::Nothing { .. } | Observed::MarkNotSet { .. } | Observed::NoChance => Cause::Missing,
+        Observed::Reply { .. } => Cause::WrongReply,
+        Observed::Lines(_) => Cause::WrongLevels,
+        Observed::Unproved { seen, .. } => cause_of(seen),
+        Observed::Breach(_) => Cause::BrokenRule,
+        Observed::Form(_) => Cause::UnwantedForm,
+        Observed::Babble { .. } | Observed::Excess => Cause::Excess,
+        Observed::Unworkable(_) => Cause::Unworkable,
+        // Apart from the last, these are only ever what was wanted.
+        Observed::Silence
+        | Observed::Branch(_)
+        | Observed::State(_)
+        | Observed::MarkSet { .. }
+        | Observed::Kept
+        | Observed::Worded(_) => Cause::Unknown,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,6 +141,15 @@ impl Outcome {
     }
 }
 
+/// Where a measured interval lies against its limit, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Placement {
+    Inside,
+    Undecided,
+    Outside,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Measurement {
     pub interval: Interval,
@@ -96,110 +162,36 @@ pub struct Measurement {
 impl Measurement {
     /// From the interval to the nearer limit. It is below zero unless the whole interval is inside.
     pub fn margin(&self) -> Duration {
-        let margins = [
-            self.least.map(|least| self.interval.least - least),
-            self.most.map(|most| most - self.interval.most),
-        ];
-        margins.into_iter().flatten().min().unwrap_or_default()
-    }
-
-    pub fn limit(&self) -> String {
-        match (self.least, self.most) {
-            (Some(least), Some(most)) => format!("{least} to {most}"),
-            (Some(least), None) => format!("at least {least}"),
-            (None, Some(most)) => format!("at most {most}"),
-            (None, None) => "none".into(),
-        }
+        let above_least = self.least.map(|least| self.interval.least - least);
+        let below_most = self.most.map(|most| most - self.interval.most);
+        above_least.into_iter().chain(below_most).min().unwrap_or_default()
     }
 }
 
-/// A timer or a reading on which a finding depends.
+/// A timer, a premise or a reading on which a finding depends.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Assumption {
     pub name: String,
-    /// What to tell the user. `None` once the bench or the specification has settled the matter.
-    pub advice: Option<String>,
+    /// Why it may not hold. `None` once the bench or the specification has settled the matter.
+    pub advice: Option<Unsettled>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Finding {
-    /// `None` for a step that only prepares.
-    pub requirement: Option<String>,
-    pub outcome: Outcome,
-    /// A miss is only a warning.
-    pub should: bool,
-    /// The step's number in its case; `None` for an always-on rule.
-    pub step: Option<usize>,
-    pub place: Place,
-    pub at: Instant,
-    pub expected: String,
-    pub seen: String,
-    pub measured: Option<Measurement>,
-    #[serde(with = "hex_string")]
-    pub octets: Vec<u8>,
-    pub rests_on: Vec<Assumption>,
-}
-
-impl Finding {
-    /// The verb of the control request whose reply this judges. Only those findings start by
-    /// quoting what was asked.
-    pub fn judged_request(&self) -> Option<&str> {
-        self.expected.strip_prefix('`')?.split([' ', '`']).next()
+impl Assumption {
+    fn gist(&self) -> (&str, bool) {
+        (&self.name, self.advice.is_some())
     }
 }
 
-/// Why a case does not run.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Skip {
-    /// The maker declares this feature absent.
-    FeatureAbsent(String),
-    /// The requirement does not apply to this bench, for this reason.
-    NotApplicable(String),
-    /// The bench lacks the means.
-    NoMeans(String),
-}
-
-impl Skip {
-    pub fn no_modem_lines() -> Self {
-        Self::NotApplicable("the line has no modem signals".into())
-    }
-}
-
-impl fmt::Display for Skip {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::FeatureAbsent(feature) => write!(f, "the maker declares that the device lacks `{feature}`"),
-            Self::NotApplicable(reason) => write!(f, "not applicable: {reason}"),
-            Self::NoMeans(reason) => write!(f, "this bench lacks the means: {reason}"),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Ending {
-    Completed,
-    /// A step missed, and the rest could not follow.
-    Stopped,
-    /// The rig did not do its own part in time, so the rest says nothing of the device.
-    Void(String),
-    Skipped(Skip),
-    /// The device said nothing that could be understood; this says what to check.
-    Silent(String),
-    /// The rig or the bench broke.
-    Broken(String),
-    Interrupted,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct AttemptResult {
-    pub ending: Ending,
-    pub findings: Vec<Finding>,
-    /// The case's requirements whose every step was reached.
-    pub finished: BTreeSet<String>,
-    /// Each reading that the device showed, with the form.
-    pub readings: BTreeSet<(String, String)>,
-    /// The readings whose form, as the rig sends it, the device was seen to take.
-    pub confirmed: BTreeSet<String>,
+pub enum Unsettled {
+    /// The maker declares no value for the timer, so the rig took this one.
+    Timer { default: Duration },
+    /// The form is our own inference. The bench confirms it by naming one of these.
+    Inference { confirmed_by: Vec<String> },
+    /// The device may take another form than the rig sent.
+    Form { sent: String, others: Vec<String> },
+    /// The advice that a protocol gives for one of its premises, or that a record of format 1 holds.
+    #[serde(untagged)]
+    Worded(String),
 }

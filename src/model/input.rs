@@ -1,6 +1,7 @@
 //! Everything that the engine learns of the world. A record stores these, and a replay feeds them.
 
 use super::text::hex_string;
+use super::trouble::Trouble;
 use crate::time::{Bounds, Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -25,9 +26,11 @@ pub enum Event {
     /// The control channel's line, without its end.
     Reply(String),
     /// The levels of the modem lines, after reading or setting them; `None` if the line has none.
-    Lines(Option<BTreeMap<ModemLine, bool>>),
+    Lines(Option<Levels>),
+    /// A line of the device's log, without its end.
+    Log(String),
     /// The bench broke.
-    Fault(String),
+    Fault(Trouble),
     Interrupted,
 }
 
@@ -58,14 +61,19 @@ impl Burst {
         let count = self.octets.len() as i64;
         (0..).zip(&self.octets).map(move |(index, &value)| {
             let latest = self.latest - octet_time * (count - index);
-            let start = Bounds { earliest: latest.min(self.earliest + octet_time * index), latest };
+            let earliest = latest.min(self.earliest + octet_time * index);
+            let start = Bounds { earliest, latest };
             TimedOctet { value, start, end: start + octet_time }
         })
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// Whether each of some modem lines is on.
+pub type Levels = BTreeMap<ModemLine, bool>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum ModemLine {
     Dtr,
     Rts,
@@ -80,7 +88,7 @@ impl ModemLine {
     pub const INPUTS: [Self; 4] = [Self::Cts, Self::Dsr, Self::Cd, Self::Ri];
 
     pub fn name(self) -> &'static str {
-        ["dtr", "rts", "cts", "dsr", "cd", "ri"][self as usize]
+        self.into()
     }
 }
 

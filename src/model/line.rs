@@ -1,6 +1,7 @@
 //! How a protocol's messages travel.
 
 use crate::time::Duration;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,22 +18,30 @@ pub struct Datagram {
     pub ttl: u8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SerialSettings {
+    pub bit_rate: u32,
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString)]
+#[serde(rename_all = "kebab-case")]
 pub enum Parity {
+    #[strum(serialize = "N")]
     None,
+    #[strum(serialize = "E")]
     Even,
+    #[strum(serialize = "O")]
     Odd,
 }
 
 /// Of a character on a serial line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Format {
     pub data_bits: u8,
     pub parity: Parity,
     pub stop_bits: u8,
 }
-
-const PARITIES: [(char, Parity); 3] = [('N', Parity::None), ('E', Parity::Even), ('O', Parity::Odd)];
 
 impl Format {
     pub const SEVEN_EVEN_ONE: Self = Self { data_bits: 7, parity: Parity::Even, stop_bits: 1 };
@@ -41,7 +50,7 @@ impl Format {
     pub fn parse(text: &str) -> Option<Self> {
         let signs: Vec<char> = text.to_uppercase().chars().filter(|c| !" -,/".contains(*c)).collect();
         let [data @ '5'..='8', parity, stop @ '1'..='2'] = signs[..] else { return None };
-        let (_, parity) = PARITIES.into_iter().find(|(letter, _)| *letter == parity)?;
+        let parity = parity.to_string().parse().ok()?;
         Some(Self { data_bits: data as u8 - b'0', parity, stop_bits: stop as u8 - b'0' })
     }
 
@@ -59,7 +68,7 @@ impl Default for Format {
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}{}", self.data_bits, PARITIES[self.parity as usize].0, self.stop_bits)
+        write!(f, "{}{}{}", self.data_bits, self.parity, self.stop_bits)
     }
 }
 

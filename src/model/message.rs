@@ -1,7 +1,8 @@
 //! Messages as named, typed fields.
 
-use super::text::brief_hex;
+use super::text::{brief_hex, hex_string};
 use crate::time::Bounds;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The field that says what is wrong with a message.
@@ -11,12 +12,13 @@ pub const NOTE: &str = "note";
 /// The flag of a message whose frame also holds the next one.
 pub const SHARED: &str = "shared";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Value {
     Int(i64),
     Bool(bool),
     Text(String),
-    Octets(Vec<u8>),
+    Octets(#[serde(with = "hex_string")] Vec<u8>),
 }
 
 impl fmt::Display for Value {

@@ -1,23 +1,42 @@
 //! The terms that the engine, the protocols and the reports share.
+//!
+//! A protocol describes itself in a [`Catalogue`], and implements the traits. The engine takes
+//! [`Input`]s under a bench's [`Conditions`], and gives an [`AttemptResult`] made of [`Finding`]s.
+//! Nothing here does any work beyond reading and checking its own values.
 
 mod catalogue;
+mod comparison;
+mod conditions;
+mod defaults;
+mod device;
+mod ending;
 mod finding;
 mod input;
 mod line;
 mod message;
+mod reply;
+mod requirement;
 mod settings;
 pub mod text;
 mod traits;
 pub mod tries;
+mod trouble;
 pub mod verdict;
 
 #[cfg(test)]
 mod tests;
 
 pub use catalogue::*;
+pub use comparison::*;
+pub use conditions::*;
+pub use device::*;
+pub use ending::*;
 pub use finding::*;
 pub use input::*;
 pub use line::*;
 pub use message::*;
+pub use reply::*;
+pub use requirement::*;
 pub use settings::*;
 pub use traits::*;
+pub use trouble::*;

@@ -30,7 +30,8 @@ pub fn brief_hex(octets: &[u8], most: usize) -> String {
     if octets.len() <= most {
         return hex(octets, " ");
     }
-    let (head, tail) = (&octets[..most - most / 4], &octets[octets.len() - most / 4..]);
+    let head = &octets[..most - most / 4];
+    let tail = &octets[octets.len() - most / 4..];
     format!("{} .. {} ({} octets)", hex(head, " "), hex(tail, " "), octets.len())
 }
 
@@ -84,9 +85,10 @@ pub fn is_unprintable(character: char) -> bool {
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
-        match character != '\n' && is_unprintable(character) {
-            true => safe.extend(character.escape_default()),
-            false => safe.push(character),
+        if character != '\n' && is_unprintable(character) {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
         }
     }
     safe
@@ -96,9 +98,10 @@ pub fn printable(text: &str) -> String {
 pub fn printable_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for character in json.chars() {
-        match character > '~' && is_unprintable(character) {
-            true => safe += &format!("\\u{:04x}", u32::from(character)),
-            false => safe.push(character),
+        if character > '~' && is_unprintable(character) {
+            safe += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            safe.push(character);
         }
     }
     safe
@@ -106,7 +109,10 @@ pub fn printable_json(json: &str) -> String {
 
 /// `text`, cut off after `most` characters.
 pub fn brief(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or_else(|| text.into(), |(index, _)| format!("{} ..", &text[..index]))
+    match text.char_indices().nth(most) {
+        Some((index, _)) => format!("{} ..", &text[..index]),
+        None => text.into(),
+    }
 }
 
 /// A name as it is compared: case, `_` for `-` and outer spaces do not count.

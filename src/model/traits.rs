@@ -1,6 +1,6 @@
 //! What a protocol implements. The engine and the runner know it only through these.
 
-use super::{Burst, Catalogue, Conditions, Datagram, Message, Seen, Settings, Side, Skip};
+use super::{Burst, Catalogue, Conditions, Device, Message, Seen, SettingError, Settings, Side, Skip};
 use crate::time::{Bounds, Duration, Instant};
 use serde::{Deserialize, Serialize};
 
@@ -74,14 +74,6 @@ impl Hearing {
     pub fn is_two_way(self) -> bool {
         matches!(self, Self::Run | Self::Tap)
     }
-}
-
-/// A setting that is wrong given the others.
-#[derive(Clone, Debug)]
-pub struct SettingError {
-    pub table: &'static str,
-    pub key: String,
-    pub message: String,
 }
 
 /// What sets a reference device apart from the plain one.
@@ -206,29 +198,3 @@ pub trait Tester {
     fn controlled(&mut self, _verb: &str) {}
 }
 
-/// A reference device, as its line and its control channel meet it. It takes and gives either
-/// octets or datagrams, as its protocol's carrier says.
-pub trait Device: Send {
-    fn receive(&mut self, _octet: u8, _now: Instant) {}
-
-    /// Runs the timers, and gives the next octet to send.
-    fn transmit(&mut self, _now: Instant) -> Option<u8> {
-        None
-    }
-
-    fn receive_datagram(&mut self, _octets: &[u8], _now: Instant) {}
-
-    /// Runs the timers, and gives the next datagram to send.
-    fn transmit_datagram(&mut self, _now: Instant) -> Option<Datagram> {
-        None
-    }
-
-    fn wake_at(&self) -> Option<Instant>;
-
-    fn control(&mut self, request: &str, now: Instant) -> String;
-
-    /// The level at which it holds the lines that its peer reads.
-    fn holds_lines(&self) -> bool {
-        true
-    }
-}

@@ -1,0 +1,90 @@
+//! Works out a step's values, from the bench's settings and from the marks of earlier steps.
+
+use super::halt::Halt;
+use super::marks::Marks;
+use crate::model::{Conditions, Message, Protocol, Skip, StepError, Value};
+use crate::suite::{Expr, Operand, Quantity, Template};
+use crate::time::Duration;
+
+const LONGEST_VALUE: usize = 1 << 20;
+
+/// What the names in a step stand for.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'s> {
+    pub protocol: &'s dyn Protocol,
+    pub conditions: &'s Conditions,
+    pub marks: &'s Marks<'s>,
+}
+
+impl Scope<'_> {
+    pub fn timer(self, name: &str) -> Duration {
+        self.conditions.settings.timer(self.protocol.catalogue(), name)
+    }
+
+    pub fn duration(self, expr: &Expr) -> Result<Duration, Halt> {
+        match self.quantity(expr)? {
+            Quantity::Time(duration) => Ok(duration),
+            Quantity::Number(number) => Err(StepError::NotADuration(number.to_string()).into()),
+        }
+    }
+
+    pub fn fill(self, template: &Template) -> Result<Message, Halt> {
+        template.fill(|operand| self.value(operand))
+    }
+
+    /// The value to compare with. `None` if any will do: nothing was declared, or a person chose it.
+    pub fn wanted(self, operand: &Operand) -> Result<Option<Value>, Halt> {
+        match operand {
+            Operand::Declared(name) if !self.conditions.settings.texts.contains_key(*name) => Ok(None),
+            Operand::Field { mark, field } if self.marks.is_approximate(mark) => {
+                let given = self.marks.field(mark, field).ok();
+                Ok(given.filter(|value| !matches!(value, Value::Octets(_))).cloned())
+            }
+            _ => self.value(operand).map(Some),
+        }
+    }
+
+    fn value(self, operand: &Operand) -> Result<Value, Halt> {
+        match operand {
+            Operand::Literal(value) => Ok(value.clone()),
+            Operand::Field { mark, field } => Ok(self.marks.field(mark, field)?.clone()),
+            Operand::Declared(name) => match self.conditions.settings.texts.get(*name) {
+                Some(text) => Ok(text.as_str().into()),
+                None => Err(Skip::NoMeans(format!("`{name}` is not declared")).into()),
+            },
+            Operand::Number(expr) => match self.quantity(expr)? {
+                Quantity::Number(number) => Ok(Value::Int(number.floor() as i64)),
+                Quantity::Time(duration) => Err(StepError::NotANumber(duration.to_string()).into()),
+            },
+            Operand::Concat(parts) => self.joined(parts).map(Value::Octets),
+            Operand::Element(template) => {
+                let element = self.fill(template)?;
+                Ok(Value::Octets(self.protocol.build(&element, self.conditions)?))
+            }
+        }
+    }
+
+    fn joined(self, parts: &[Operand]) -> Result<Vec<u8>, Halt> {
+        let mut all = Vec::new();
+        for part in parts {
+            if let Value::Octets(octets) = self.value(part)? {
+                all.extend(octets);
+            }
+            if all.len() > LONGEST_VALUE {
+                return Err(StepError::ValueTooLong(LONGEST_VALUE).into());
+            }
+        }
+        Ok(all)
+    }
+
+    fn quantity(self, expr: &Expr) -> Result<Quantity, Halt> {
+        expr.evaluate(&|leaf: &Expr| match leaf {
+            Expr::Timer(name) => Ok(Quantity::Time(self.timer(name))),
+            Expr::Field { mark, field } => match self.marks.field(mark, field)? {
+                Value::Int(number) => Ok(Quantity::Number(*number as f64)),
+                other => Err(StepError::NotANumber(other.to_string()).into()),
+            },
+            other => self.quantity(other),
+        })
+    }
+}
