@@ -1,9 +1,10 @@
 //! Opens a file, tells what it holds, and hands it to the reader of that kind.
 
-use super::utf16::{self, Utf16};
 use super::{CaptureError, Decoder, Link, Sink, hex, pcapng, record};
+use crate::document::{decode_text, text_reader};
 use crate::model::{Carrier, Protocol};
 use crate::record::RECORD_FILE;
+use encoding_rs::Encoding;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -44,21 +45,19 @@ impl Input {
     }
 
     pub fn new(name: &str, source: impl Read + 'static, kind: Option<Kind>) -> Result<Self, CaptureError> {
-        let unreadable = |cause| CaptureError::unreadable(name, cause);
-        let (mut head, mut source) = peek(Box::new(source)).map_err(unreadable)?;
-        if let Some(order) = utf16::order_of(&head).filter(|_| kind != Some(Kind::Raw)) {
-            (head, source) = peek(Box::new(Utf16::new(BufReader::new(source), order))).map_err(unreadable)?;
+        let (head, source) = peek(source).map_err(|cause| CaptureError::unreadable(name, cause))?;
+        let is_old_pcap =
+            head.first_chunk().is_some_and(|start| OLD_PCAP_STARTS.contains(&u32::from_be_bytes(*start)));
+        if is_old_pcap && kind != Some(Kind::Raw) {
+            let cause = "this is the older pcap format: `editcap -F pcapng` converts it";
+            return Err(CaptureError::input(name, cause));
         }
-        let start = head.first_chunk().map(|start| u32::from_be_bytes(*start));
-        if kind != Some(Kind::Raw) && start.is_some_and(|start| OLD_PCAP_STARTS.contains(&start)) {
-            return Err(CaptureError::input(
-                name,
-                "this is the older pcap format: `editcap -F pcapng` converts it",
-            ));
-        }
-        let (kind, reader) =
-            (kind.unwrap_or_else(|| kind_of(&head)), BufReader::with_capacity(BUFFER, source));
-        Ok(Self { path: None, name: name.into(), kind, reader })
+        let kind = kind.unwrap_or_else(|| kind_of(&head));
+        let source = match kind {
+            Kind::Hex | Kind::Record => Box::new(text_reader(&head, source)),
+            Kind::Raw | Kind::Pcapng => source,
+        };
+        Ok(Self { path: None, name: name.into(), kind, reader: BufReader::with_capacity(BUFFER, source) })
     }
 
     /// `link` is what to assume, where the input does not say.
@@ -122,8 +121,9 @@ impl Input {
 }
 
 /// The first octets, and a source that gives them again.
-fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let (mut head, mut buffer) = (Vec::new(), vec![0; BUFFER]);
+fn peek(mut source: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let mut head = Vec::new();
+    let mut buffer = vec![0; BUFFER];
     let is_line = |head: &[u8]| head.ends_with(b"\n") && !head.trim_ascii().is_empty();
     while head.len() < LEAST_HEAD && !is_line(&head) {
         match source.read(&mut buffer)? {
@@ -136,20 +136,57 @@ fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
 
 /// Any text is taken for hex, so that a mistake in it is reported and not decoded.
 fn kind_of(head: &[u8]) -> Kind {
-    let text = head.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(head).trim_ascii_start();
-    let count = |is_one: fn(&u8) -> bool| text.iter().filter(|octet| is_one(octet)).count();
+    let has_pcapng_order = PCAPNG_ORDERS.iter().any(|order| head.get(8..12) == Some(order));
+    if head.starts_with(&PCAPNG_START) && has_pcapng_order {
+        return Kind::Pcapng;
+    }
+    let text = decode_text(head);
+    if is_binary(head) && !is_plain_text(head, &text) {
+        return Kind::Raw;
+    }
+    let after_brace = text.trim_ascii_start().strip_prefix('{');
+    let is_json = after_brace.is_some_and(|rest| rest.trim_ascii_start().starts_with('"'));
+    if is_json { Kind::Record } else { Kind::Hex }
+}
+
+/// Whether the octets as they stand hold control characters, or are mostly no text.
+fn is_binary(head: &[u8]) -> bool {
+    let head = head.trim_ascii_start();
     // Terminals and editors leave NUL, Ctrl-Z and ESC in text.
-    let has_controls = count(|&octet| octet < 0x20 && !b"\t\n\x0B\x0C\r\0\x1A\x1B".contains(&octet)) > 0;
-    let is_utf8 = str::from_utf8(text).err().is_none_or(|error| error.error_len().is_none());
-    let odd = count(|octet| b"\0\x1A\x1B\x7F".contains(octet))
-        + if is_utf8 { 0 } else { count(|octet| !octet.is_ascii()) };
-    if head.starts_with(&PCAPNG_START) && PCAPNG_ORDERS.iter().any(|order| head.get(8..12) == Some(order)) {
-        Kind::Pcapng
-    } else if has_controls || odd * 2 > text.len() {
-        Kind::Raw
-    } else if text.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\"")) {
-        Kind::Record
-    } else {
-        Kind::Hex
+    let is_control = |octet: &u8| *octet < 0x20 && !b"\t\n\x0B\x0C\r\0\x1A\x1B".contains(octet);
+    if head.iter().any(is_control) {
+        return true;
+    }
+    // The head may end in the middle of a character.
+    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let is_odd = |octet: &&u8| b"\0\x1A\x1B\x7F".contains(octet) || (!is_utf8 && !octet.is_ascii());
+    head.iter().filter(is_odd).count() * 2 > head.len()
+}
+
+/// UTF-16 looks binary, and nearly any octets decode as UTF-16. So what they decode to must be ASCII.
+fn is_plain_text(head: &[u8], text: &str) -> bool {
+    let is_plain = |c: char| c.is_ascii_graphic() || c.is_ascii_whitespace();
+    // With a mark, the first character is proof enough, and comments may be in any script.
+    if Encoding::for_bom(head).is_some() {
+        return text.chars().next().is_none_or(is_plain);
+    }
+    let whole = text.strip_suffix(char::REPLACEMENT_CHARACTER).unwrap_or(text);
+    whole.len() > 1 && whole.chars().all(is_plain)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    #[rstest]
+    #[case(b"1F 3E", Kind::Hex)]
+    #[case(b" \x001\0F\0 ", Kind::Hex)]
+    #[case(b"\xEF\xBB\xBF{\"header\"", Kind::Record)]
+    #[case(b"\xFF\xFE{\0\"\0", Kind::Record)]
+    #[case::like_utf_16(b"\x32\0\x21\xF3\x02\x54", Kind::Raw)]
+    #[case::like_a_mark(b"\xFF\xFE\x1F\x3E\x30\x0D", Kind::Raw)]
+    fn a_file_is_told_by_its_start(#[case] head: &[u8], #[case] kind: Kind) {
+        assert_eq!(kind_of(head), kind);
     }
 }

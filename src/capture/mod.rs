@@ -9,7 +9,6 @@ mod print;
 mod record;
 mod summary;
 mod tap;
-mod utf16;
 
 pub use decoder::Decoder;
 pub use frame::{Complaint, Frame, Link, Sink};

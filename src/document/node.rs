@@ -1,6 +1,6 @@
 //! TOML values with their places, and typed access that fails with a [`Problem`].
 
-use super::{Problem, Problems, Source, Span, parse_duration};
+use super::{Problem, Problems, Source, Span, normal_id, parse_duration};
 use crate::model::text::{normal_name, suggest};
 use crate::time::Duration;
 use std::collections::BTreeMap;
@@ -200,7 +200,7 @@ impl Node {
         let text = self
             .text()
             .map_err(|_| self.wrong("a duration with its unit, in quotes, such as \"80ms\" or \"15s\""))?;
-        parse_duration(text).map_err(|message| self.span.problem(message))
+        parse_duration(text).map_err(|error| self.span.problem(error.to_string()))
     }
 
     /// The one of `known` that this value names. A number serves where the name is one.
@@ -211,6 +211,17 @@ impl Node {
         name_of: impl Fn(&T) -> &str,
     ) -> Result<T, Problem> {
         self.span.choice(&self.text_or_digits()?, what, known, name_of)
+    }
+
+    /// As [`Self::choice`], among the ids of requirements, each as [`normal_id`] gives it.
+    pub fn requirement_id<'k>(
+        &self,
+        known: impl IntoIterator<Item = &'k String> + Clone,
+    ) -> Result<&'k String, Problem> {
+        let written = self.text_or_digits()?;
+        let wanted = normal_id(&written);
+        let found = known.clone().into_iter().find(|id| **id == wanted);
+        found.ok_or_else(|| self.span.unknown(&written, "requirement", known.into_iter().map(String::as_str)))
     }
 
     pub fn entry<'m, T>(

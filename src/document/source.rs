@@ -1,7 +1,9 @@
 //! A file's text, and places in it.
 
 use super::Problem;
+use super::encoding::decode_text;
 use crate::model::Place;
+use std::char::REPLACEMENT_CHARACTER;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -12,14 +14,14 @@ pub const MAX_FILE_SIZE: usize = 8 << 20;
 #[derive(Debug)]
 pub struct Source {
     pub name: Arc<str>,
-    /// With line feeds alone, and no byte order mark.
+    /// With line feeds alone.
     pub text: String,
     line_starts: Vec<usize>,
 }
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Arc<Self> {
-        let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let line_starts =
             std::iter::once(0).chain(text.match_indices('\n').map(|(index, _)| index + 1)).collect();
         Arc::new(Self { name: name.into(), text, line_starts })
@@ -43,27 +45,14 @@ impl Source {
     }
 
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>, Problem> {
-        let from_pair = match *bytes {
-            [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => u16::from_le_bytes,
-            [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => u16::from_be_bytes,
-            _ => return Self::from_utf8(name, bytes),
-        };
-        let (pairs, odd) = bytes.as_chunks();
-        match String::from_utf16(&pairs.iter().copied().map(from_pair).collect::<Vec<_>>()) {
-            Ok(text) if odd.is_empty() => Ok(Self::new(name, &text)),
-            _ => Err(Problem::general(format!("{name}: is damaged UTF-16")).help("save it again as UTF-8")),
+        let source = Self::new(name, &decode_text(bytes));
+        let Some(start) = source.text.find(REPLACEMENT_CHARACTER) else { return Ok(source) };
+        // The character stands for damage, unless the file itself spells it.
+        if str::from_utf8(bytes).is_ok_and(|text| text.contains(REPLACEMENT_CHARACTER)) {
+            return Ok(source);
         }
-    }
-
-    fn from_utf8(name: &str, bytes: &[u8]) -> Result<Arc<Self>, Problem> {
-        let source = Self::new(name, &String::from_utf8_lossy(bytes));
-        match source.text.find(char::REPLACEMENT_CHARACTER) {
-            Some(start) if str::from_utf8(bytes).is_err() => {
-                let span = Span { source, range: start..start + char::REPLACEMENT_CHARACTER.len_utf8() };
-                Err(span.problem("this character is not UTF-8").help("save the file as UTF-8"))
-            }
-            _ => Ok(source),
-        }
+        let span = Span { source, range: start..start + REPLACEMENT_CHARACTER.len_utf8() };
+        Err(span.problem("this character is not UTF-8").help("save the file as UTF-8"))
     }
 }
 

@@ -1,6 +1,9 @@
 //! Arithmetic on durations and numbers: `t1 + 2s`, `t3 * 0.6`, `$before.count + 1`.
+//!
+//! An expression is parsed when its suite is loaded, and evaluated when its step runs. Only then are
+//! its leaves known: the bench declares the timers, and the marked messages hold the fields.
 
-use crate::document::parse_duration;
+use crate::document::{DurationError, parse_duration};
 use crate::time::Duration;
 
 /// Keeps the parser's recursion shallow.
@@ -28,19 +31,49 @@ pub enum Expr {
     Binary(Box<Expr>, Operator, Box<Expr>),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ExprError {
+    #[error("an expression has at most {LONGEST} characters")]
+    TooLong,
+    #[error("`{0}` has a comma: write decimals with a point")]
+    Comma(String),
+    #[error("`{rest}` is left over in `{text}`")]
+    LeftOver { rest: String, text: String },
+    #[error("a `)` is missing")]
+    Unclosed,
+    #[error("`${0}` is not a value of the case, the call or the suite")]
+    UnknownValue(String),
+    #[error("a number, a duration or a timer's name is missing")]
+    NoOperand,
+    #[error("`{0}` is not a number")]
+    NotANumber(String),
+    #[error(transparent)]
+    Duration(#[from] DurationError),
+    #[error("this divides by zero")]
+    DivisionByZero,
+    #[error("a number that is added to a duration needs a unit")]
+    SumWithoutUnit,
+    #[error("a duration can only be multiplied or divided by a number")]
+    ScaledByDuration,
+}
+
+impl From<ExprError> for String {
+    fn from(error: ExprError) -> Self {
+        error.to_string()
+    }
+}
+
 impl Expr {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, ExprError> {
         if text.len() > LONGEST {
-            return Err(format!("an expression has at most {LONGEST} characters"));
+            return Err(ExprError::TooLong);
         }
-        let mut parser = Parser(&text.to_lowercase());
+        let mut parser = Parser { rest: &text.to_lowercase() };
         let expr = parser.sum()?;
-        match parser.0.trim() {
+        match parser.rest.trim() {
             "" => Ok(expr),
-            rest if rest.starts_with(',') => {
-                Err(format!("`{text}` has a comma: write decimals with a point"))
-            }
-            rest => Err(format!("`{rest}` is left over in `{text}`")),
+            rest if rest.starts_with(',') => Err(ExprError::Comma(text.into())),
+            rest => Err(ExprError::LeftOver { rest: rest.into(), text: text.into() }),
         }
     }
 
@@ -54,105 +87,137 @@ impl Expr {
     }
 
     /// `leaf` gives the value of each timer and field.
-    pub fn evaluate(&self, leaf: &impl Fn(&Self) -> Result<Quantity, String>) -> Result<Quantity, String> {
-        use Quantity::{Number, Time};
-        let (left, operator, right) = match self {
-            Self::Constant(quantity) => return Ok(*quantity),
-            Self::Timer(_) | Self::Field { .. } => return leaf(self),
-            Self::Binary(left, operator, right) => (left.evaluate(leaf)?, *operator, right.evaluate(leaf)?),
-        };
-        Ok(match (left, operator, right) {
-            (_, Operator::Divide, Number(0.0)) => return Err("this divides by zero".into()),
-            (Number(a), Operator::Add, Number(b)) => Number(a + b),
-            (Number(a), Operator::Subtract, Number(b)) => Number(a - b),
-            (Number(a), Operator::Multiply, Number(b)) => Number(a * b),
-            (Number(a), Operator::Divide, Number(b)) => Number(a / b),
-            (Time(a), Operator::Add, Time(b)) => Time(a + b),
-            (Time(a), Operator::Subtract, Time(b)) => Time(a - b),
-            (Time(time), Operator::Multiply, Number(factor))
-            | (Number(factor), Operator::Multiply, Time(time)) => Time(time.scaled(factor)),
-            (Time(time), Operator::Divide, Number(divisor)) => Time(time.scaled(1.0 / divisor)),
-            (_, Operator::Add | Operator::Subtract, _) => {
-                return Err("a number that is added to a duration needs a unit".into());
+    pub fn evaluate<E: From<ExprError>>(
+        &self,
+        leaf: &impl Fn(&Self) -> Result<Quantity, E>,
+    ) -> Result<Quantity, E> {
+        match self {
+            Self::Constant(quantity) => Ok(*quantity),
+            Self::Timer(_) | Self::Field { .. } => leaf(self),
+            Self::Binary(left, operator, right) => {
+                Ok(operator.apply(left.evaluate(leaf)?, right.evaluate(leaf)?)?)
             }
-            _ => return Err("a duration can only be multiplied or divided by a number".into()),
-        })
+        }
     }
 }
 
-/// What is still to be read.
-struct Parser<'a>(&'a str);
+impl Operator {
+    fn sign(self) -> char {
+        match self {
+            Self::Add => '+',
+            Self::Subtract => '-',
+            Self::Multiply => '*',
+            Self::Divide => '/',
+        }
+    }
+
+    fn apply(self, left: Quantity, right: Quantity) -> Result<Quantity, ExprError> {
+        use Quantity::{Number, Time};
+        match (left, self, right) {
+            (_, Self::Divide, Number(0.0)) => Err(ExprError::DivisionByZero),
+            (Number(a), Self::Add, Number(b)) => Ok(Number(a + b)),
+            (Number(a), Self::Subtract, Number(b)) => Ok(Number(a - b)),
+            (Number(a), Self::Multiply, Number(b)) => Ok(Number(a * b)),
+            (Number(a), Self::Divide, Number(b)) => Ok(Number(a / b)),
+            (Time(a), Self::Add, Time(b)) => Ok(Time(a + b)),
+            (Time(a), Self::Subtract, Time(b)) => Ok(Time(a - b)),
+            (Time(time), Self::Multiply, Number(factor)) => Ok(Time(time.scaled(factor))),
+            (Number(factor), Self::Multiply, Time(time)) => Ok(Time(time.scaled(factor))),
+            (Time(time), Self::Divide, Number(divisor)) => Ok(Time(time.scaled(1.0 / divisor))),
+            (_, Self::Add | Self::Subtract, _) => Err(ExprError::SumWithoutUnit),
+            (_, Self::Multiply | Self::Divide, _) => Err(ExprError::ScaledByDuration),
+        }
+    }
+}
+
+/// Reads by recursive descent: a sum of products of atoms.
+struct Parser<'a> {
+    /// What is still to be read.
+    rest: &'a str,
+}
 
 impl<'a> Parser<'a> {
-    fn sum(&mut self) -> Result<Expr, String> {
-        self.chain([('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
+    fn sum(&mut self) -> Result<Expr, ExprError> {
+        self.chain([Operator::Add, Operator::Subtract], Self::product)
     }
 
-    fn product(&mut self) -> Result<Expr, String> {
-        self.chain([('*', Operator::Multiply), ('/', Operator::Divide)], Self::atom)
+    fn product(&mut self) -> Result<Expr, ExprError> {
+        self.chain([Operator::Multiply, Operator::Divide], Self::atom)
     }
 
+    /// Operands with any of `operators` between them, grouped from the left.
     fn chain(
         &mut self,
-        operators: [(char, Operator); 2],
-        operand: fn(&mut Self) -> Result<Expr, String>,
-    ) -> Result<Expr, String> {
+        operators: [Operator; 2],
+        operand: fn(&mut Self) -> Result<Expr, ExprError>,
+    ) -> Result<Expr, ExprError> {
         let mut expr = operand(self)?;
-        while let Some((_, operator)) = operators.into_iter().find(|&(sign, _)| self.eat(sign)) {
+        while let Some(operator) = operators.into_iter().find(|operator| self.eat(operator.sign())) {
             expr = Expr::Binary(Box::new(expr), operator, Box::new(operand(self)?));
         }
         Ok(expr)
     }
 
-    fn atom(&mut self) -> Result<Expr, String> {
+    fn atom(&mut self) -> Result<Expr, ExprError> {
         if self.eat('(') {
             let inner = self.sum()?;
-            return if self.eat(')') { Ok(inner) } else { Err("a `)` is missing".into()) };
+            if !self.eat(')') {
+                return Err(ExprError::Unclosed);
+            }
+            return Ok(inner);
         }
         if self.eat('$') {
             let mark = self.name();
-            return match self.eat('.') {
-                true => Ok(Expr::Field { mark, field: self.name() }),
-                false => Err(format!("`${mark}` is not a value of the case, the call or the suite")),
-            };
+            // Every value has been filled in by now, so only `$mark.field` can remain.
+            if !self.eat('.') {
+                return Err(ExprError::UnknownValue(mark));
+            }
+            return Ok(Expr::Field { mark, field: self.name() });
         }
-        let number = self.take_while(|c| c.is_ascii_digit() || c == '.');
-        if number.is_empty() {
-            let name = self.name();
-            return if name.is_empty() {
-                Err("a number, a duration or a timer's name is missing".into())
-            } else {
-                Ok(Expr::Timer(name))
-            };
+        let digits = self.take_while(|c| c.is_ascii_digit() || c == '.');
+        if !digits.is_empty() {
+            return self.quantity(digits).map(Expr::Constant);
         }
-        Ok(Expr::Constant(match self.take_while(char::is_alphabetic) {
-            "" => Quantity::Number(number.parse().map_err(|_| format!("`{number}` is not a number"))?),
-            unit => Quantity::Time(parse_duration(&format!("{number}{unit}"))?),
-        }))
+        let name = self.name();
+        if name.is_empty() {
+            return Err(ExprError::NoOperand);
+        }
+        Ok(Expr::Timer(name))
+    }
+
+    /// The number in `digits`, or a duration if a unit follows.
+    fn quantity(&mut self, digits: &str) -> Result<Quantity, ExprError> {
+        let unit = self.take_while(char::is_alphabetic);
+        if unit.is_empty() {
+            return digits.parse().map(Quantity::Number).map_err(|_| ExprError::NotANumber(digits.into()));
+        }
+        Ok(Quantity::Time(parse_duration(&format!("{digits}{unit}"))?))
     }
 
     /// A hyphen belongs to a name when a letter follows it.
     fn name(&mut self) -> String {
-        let rest = self.0.trim_start();
+        let text = self.rest.trim_start();
         let ends_name = |&(index, c): &(usize, char)| match c {
-            '-' => !rest[index + 1..].starts_with(char::is_alphabetic),
+            '-' => !text[index + 1..].starts_with(char::is_alphabetic),
             _ => !c.is_alphanumeric() && c != '_',
         };
-        let (name, rest) =
-            rest.split_at(rest.char_indices().find(ends_name).map_or(rest.len(), |(index, _)| index));
-        self.0 = rest;
-        name.replace('_', "-")
+        let end = text.char_indices().find(ends_name).map_or(text.len(), |(index, _)| index);
+        self.rest = &text[end..];
+        text[..end].replace('_', "-")
     }
 
     fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let rest = self.0.trim_start();
-        let (taken, rest) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
-        self.0 = rest;
-        taken
+        let text = self.rest.trim_start();
+        let end = text.find(|c| !belongs(c)).unwrap_or(text.len());
+        self.rest = &text[end..];
+        &text[..end]
     }
 
+    /// Takes `sign` if it comes next.
     fn eat(&mut self, sign: char) -> bool {
-        self.0.trim_start().strip_prefix(sign).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.rest.trim_start().strip_prefix(sign) else { return false };
+        self.rest = rest;
+        true
     }
 }
 
@@ -161,13 +226,13 @@ mod tests {
     use super::*;
     use rstest::rstest;
 
-    fn value(text: &str) -> Result<Quantity, String> {
+    fn value(text: &str) -> Result<Quantity, ExprError> {
         Expr::parse(text)?.evaluate(&|leaf| match leaf {
             Expr::Timer(name) if name == "t1" || name == "poll-period" => {
                 Ok(Quantity::Time(Duration::from_secs(10)))
             }
             Expr::Field { mark, field } if mark == "before" && field == "count" => Ok(Quantity::Number(4.0)),
-            other => Err(format!("{other:?}")),
+            other => panic!("{other:?} has no value"),
         })
     }
 
@@ -191,6 +256,6 @@ mod tests {
     #[case("1,5s", "comma")]
     #[case("$size", "not a value")]
     fn a_wrong_expression_names_its_cause(#[case] text: &str, #[case] cause: &str) {
-        assert!(value(text).unwrap_err().contains(cause), "{:?}", value(text));
+        assert!(value(text).unwrap_err().to_string().contains(cause), "{:?}", value(text));
     }
 }

@@ -5,8 +5,7 @@ use super::limits::{MOST_CASES, Room};
 use super::scope::{Library, Requirements, Sequence, joined, kinds};
 use super::substitute::layer;
 use super::{Case, keys};
-use crate::document::{Key, Node, Problem, Problems, Source, Table};
-use crate::model::text::normal_name;
+use crate::document::{Key, Node, Problem, Problems, Source, Table, normal_id};
 use crate::model::{Catalogue, Requirement, Settings, Strength};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -123,7 +122,7 @@ fn load_role(
         }
     }
     requirements.retain(|requirement| requirement.roles.iter().any(|bound| bound == role));
-    let by_id = requirements.iter().map(|known| (normal_name(&known.id), known.clone())).collect();
+    let by_id = requirements.iter().map(|known| (known.id.clone(), known.clone())).collect();
     let shared = common.iter().fold(Library::default(), |library, file| extend(library, file, problems));
     // The first reading keeps nothing, so that what is past a limit is refused in little memory.
     let mut cases = Vec::new();
@@ -207,7 +206,7 @@ fn read_requirement(
     problems: &mut Problems,
 ) -> Result<Requirement, Problem> {
     table.check_keys(keys::REQUIREMENT, problems);
-    let id = identifier(table.required("id")?)?.to_uppercase().replace('_', "-");
+    let id = normal_id(&identifier(table.required("id")?)?);
     if !ids.insert(id.clone()) {
         return Err(table.required("id")?.span.problem(format!("the requirement {id} is already defined")));
     }

@@ -20,7 +20,7 @@ mod values;
 mod windows;
 
 pub use case::*;
-pub use expr::{Expr, Quantity};
+pub use expr::{Expr, ExprError, Quantity};
 pub use folders::read_files;
 pub use load::{Suite, files_of, load, load_roles};
 pub use pattern::Pattern;

@@ -3,8 +3,7 @@
 use super::Kind;
 use super::limits::Room;
 use super::substitute::{Layer, Values};
-use crate::document::{Node, Problem, Problems, Span, Table};
-use crate::model::text::normal_name;
+use crate::document::{Node, Problem, Problems, Span, Table, normal_id};
 use crate::model::{Catalogue, FieldSpec, MessageSpec, Requirement, Usage};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -27,7 +26,7 @@ pub(super) struct Sequence {
     pub defaults: Arc<Layer>,
 }
 
-/// A role's requirements, by their ids as [`normal_name`] gives them.
+/// A role's requirements, by their ids as [`normal_id`] gives them.
 pub(super) type Requirements = BTreeMap<String, Requirement>;
 
 /// Each mark, with the fields that it holds.
@@ -72,7 +71,7 @@ impl<'a> Scope<'a> {
     pub fn requirement(&self, node: &Node) -> Result<&'a Requirement, Problem> {
         let (id, ids) = (node.text_or_digits()?, self.requirements.values().map(|known| known.id.as_str()));
         let unknown = || node.span.unknown(&id, &format!("requirement for the role {}:", self.role), ids);
-        self.requirements.get(&normal_name(&id)).ok_or_else(unknown)
+        self.requirements.get(&normal_id(&id)).ok_or_else(unknown)
     }
 
     /// The fields that some message of `kind` can be seen with.

@@ -117,7 +117,7 @@ impl Scope<'_> {
 
     /// An expression whose names are known, and its value with the timers at their defaults.
     pub fn expression(&self, node: &Node) -> Result<(Expr, Quantity), Problem> {
-        let expr = Expr::parse(node.text()?).map_err(|message| node.span.problem(message))?;
+        let expr = Expr::parse(node.text()?).map_err(|error| node.span.problem(error.to_string()))?;
         let timer = |name| node.span.choice(name, "timer", self.catalogue.all_timers(), |timer| timer.name);
         for leaf in expr.leaves() {
             match leaf {
@@ -142,7 +142,7 @@ impl Scope<'_> {
                 Quantity::Number(1.0)
             })
         });
-        Ok((expr.clone(), sample.map_err(|message| node.span.problem(message))?))
+        Ok((expr.clone(), sample.map_err(|error: super::ExprError| node.span.problem(error.to_string()))?))
     }
 
     /// `$mark.field` or `$declared.name`, standing alone.

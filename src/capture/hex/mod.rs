@@ -51,16 +51,15 @@ fn read_lines(
         let wrong =
             |Mistake { column, cause }| CaptureError::input(format!("{name}:{number}:{column}"), cause);
         let text = String::from_utf8_lossy(&part);
-        let text = text.trim_start_matches('\u{FEFF}');
         let is_whole = previous != Ending::More && ending != Ending::More;
-        if let Some(row) = if is_whole { dump.read(text).map_err(wrong)? } else { None } {
+        if let Some(row) = if is_whole { dump.read(&text).map_err(wrong)? } else { None } {
             for _ in 0..row.repeats {
                 octets.extend(&row.repeated);
                 hand_over(octets, BATCH, take)?;
             }
             octets.extend(row.octets);
         } else {
-            let text = if is_whole { plain::without_declaration(text) } else { text.into() };
+            let text = if is_whole { plain::without_declaration(&text) } else { text };
             plain.feed(&text, octets).map_err(wrong)?;
             if ending != Ending::More {
                 plain.end_line(octets).map_err(wrong)?;
