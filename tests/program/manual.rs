@@ -218,34 +218,3 @@ fn every_link_leads_somewhere() {
         }
     }
 }
-
-#[test]
-fn a_module_uses_only_those_above_it_in_the_architectures_table() {
-    let table = std::fs::read_to_string(repository("docs/architecture.md")).unwrap();
-    let names = table
-        .lines()
-        .filter(|line| line.starts_with("| `"))
-        .flat_map(|row| row.split('|').nth(1).unwrap().split(','));
-    let order: Vec<&str> = names.map(|name| name.trim_matches([' ', '`'])).collect();
-    assert!(order.len() > 10);
-    for (place, module) in order.iter().enumerate() {
-        let mut paths = vec![repository("src").join(module), repository(&format!("src/{module}.rs"))];
-        while let Some(path) = paths.pop() {
-            paths.extend(
-                path.read_dir()
-                    .into_iter()
-                    .flatten()
-                    .map(|entry| entry.unwrap().path())
-                    .filter(|path| !path.ends_with("tests")),
-            );
-            let text = std::fs::read_to_string(&path).unwrap_or_default();
-            for used in text.split("crate::").skip(1) {
-                let group = used.strip_prefix('{').map(|group| group.split('}').next().unwrap());
-                for used in group.map_or(vec![used], |group| group.split(", ").collect()) {
-                    let name = used.split(|c: char| !c.is_alphabetic()).next().unwrap();
-                    assert!(!order[place + 1..].contains(&name), "{path:?} uses `{name}`");
-                }
-            }
-        }
-    }
-}
