@@ -11,11 +11,11 @@ use stutel_rig::internal::cli;
 use stutel_rig::internal::model::verdict::RequirementVerdict::{self, Fail, Inconclusive, NotChecked, Pass};
 use stutel_rig::internal::model::{Character, ControlKind, Settings};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::monp::Monp;
 use stutel_rig::internal::report::{Exit, Judged, console};
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 use support::Folder;
 
 static SUITE: LazyLock<Arc<Suite>> =

@@ -8,11 +8,11 @@ use stutel_rig::internal::cli;
 use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::{edt::Sdp, sds::Sds};
 use stutel_rig::internal::report::Judged;
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 
 fn bench(role: &'static str, fault: Option<&str>) -> Bench {
     let protocol: &'static dyn Protocol = if role == "sds" { &Sds } else { &Sdp };

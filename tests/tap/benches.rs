@@ -8,12 +8,12 @@ use stutel_rig::internal::cli;
 use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Event, Settings};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::tap::Tap;
 use stutel_rig::internal::record::{DeviceRun, Entry};
 use stutel_rig::internal::report::{Judged, console};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 
 /// A bench that declares nothing.
 fn bare_job(role: &'static str, character: Character, kind: ControlKind) -> Job {

@@ -5,13 +5,14 @@ mod catalogue;
 mod faults;
 mod observer;
 mod reference;
+mod suites;
 mod tester;
 
 use super::sdp::{self, Form, LAYOUT_READING, Layout};
 use super::seeded;
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, Tester, Unsendable,
+    Settings, SuiteFiles, Tester, Unsendable,
 };
 use catalogue::{ANY_RFSI, CATALOGUE, RFSI, ROLE};
 
@@ -64,6 +65,10 @@ impl Protocol for Sdp {
 
     fn faults(&self) -> Vec<FaultInfo> {
         seeded::infos(faults::FAULTS, ROLE)
+    }
+
+    fn suites(&self) -> SuiteFiles {
+        suites::SUITES
     }
 
     fn probes(&self) -> Option<&'static str> {

@@ -4,12 +4,13 @@
 mod catalogue;
 mod observer;
 mod reference;
+mod suites;
 mod tester;
 pub mod wire;
 
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, Tester, Unsendable,
+    Settings, SuiteFiles, Tester, Unsendable,
 };
 use catalogue::{CATALOGUE, ROLE, TFG1, TFG3};
 
@@ -62,6 +63,10 @@ impl Protocol for Monp {
 
     fn faults(&self) -> Vec<FaultInfo> {
         reference::faults()
+    }
+
+    fn suites(&self) -> SuiteFiles {
+        suites::SUITES
     }
 
     fn probes(&self) -> Option<&'static str> {

@@ -5,12 +5,14 @@ mod catalogue;
 mod faults;
 mod observer;
 mod reference;
+mod suites;
 mod tester;
 pub mod wire;
 
 use super::seeded;
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, Tester,
+    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
+    Tester,
 };
 use catalogue::{CATALOGUE, NUMBER, ROLE};
 
@@ -56,6 +58,10 @@ impl Protocol for Sds {
 
     fn faults(&self) -> Vec<FaultInfo> {
         seeded::infos(faults::FAULTS, ROLE)
+    }
+
+    fn suites(&self) -> SuiteFiles {
+        suites::SUITES
     }
 
     fn probes(&self) -> Option<&'static str> {

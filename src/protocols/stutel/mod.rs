@@ -21,6 +21,8 @@ mod protocol;
 #[cfg(feature = "host")]
 mod simulated;
 #[cfg(feature = "host")]
+mod suites;
+#[cfg(feature = "host")]
 mod tester;
 
 #[cfg(feature = "host")]

@@ -3,10 +3,10 @@
 use super::catalogue::{CATALOGUE, ST, TEST_RECIPIENT};
 use super::observer::{Listener, StutelObserver};
 use super::tester::StutelTester;
-use super::{explore, simulated};
+use super::{explore, simulated, suites};
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, Tester, Unsendable,
+    Settings, SuiteFiles, Tester, Unsendable,
 };
 use crate::protocols::sdp::{self, Element, Form, Layout};
 
@@ -63,6 +63,10 @@ impl Protocol for Stutel {
 
     fn faults(&self) -> Vec<FaultInfo> {
         simulated::faults()
+    }
+
+    fn suites(&self) -> SuiteFiles {
+        suites::SUITES
     }
 
     fn probes(&self) -> Option<&'static str> {

@@ -3,11 +3,13 @@
 mod catalogue;
 mod observer;
 mod reference;
+mod suites;
 mod tester;
 pub mod wire;
 
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, Tester,
+    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
+    Tester,
 };
 
 pub struct Tap;
@@ -39,6 +41,10 @@ impl Protocol for Tap {
 
     fn faults(&self) -> Vec<FaultInfo> {
         reference::faults()
+    }
+
+    fn suites(&self) -> SuiteFiles {
+        suites::SUITES
     }
 
     fn probes(&self) -> Option<&'static str> {
