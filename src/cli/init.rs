@@ -6,9 +6,9 @@ use super::{Failure, output, say};
 use crate::bench::ports;
 use crate::document::{Problem, Source};
 use crate::model::Catalogue;
+use crate::protocols::Sources;
 use crate::report::Exit;
 use crate::runner::diagnosis::{Diagnosis, Found, diagnose};
-use crate::suite::builtin::Sources;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

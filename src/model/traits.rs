@@ -44,6 +44,10 @@ pub trait Protocol: Sync {
         Vec::new()
     }
 
+    fn suites(&self) -> SuiteFiles {
+        SuiteFiles::default()
+    }
+
     /// A suite for `doctor`. Its first case finds a device, and each other tries the readings that
     /// it rests on.
     fn probes(&self) -> Option<&'static str> {
@@ -54,6 +58,21 @@ pub trait Protocol: Sync {
     fn explore(&self, _conditions: &Conditions, _case_id: &str, _seed: u64) -> Option<String> {
         None
     }
+}
+
+/// A protocol's built-in suites.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SuiteFiles {
+    /// Requirements, states and sequences, which every suite of the protocol can use.
+    pub common: &'static [SuiteFile],
+    /// In the order of a run.
+    pub cases: &'static [SuiteFile],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SuiteFile {
+    pub name: &'static str,
+    pub text: &'static str,
 }
 
 /// What a listener is fed. [`Side::Device`] is the role of its conditions, and [`Side::Rig`] the peer.

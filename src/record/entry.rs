@@ -3,7 +3,7 @@
 use crate::document::Source;
 use crate::model::text::hex_string;
 use crate::model::{Allowance, AttemptResult, CaseInfo, Conditions, Input, Requirement, Skip};
-use crate::suite::builtin::Sources;
+use crate::protocols::Sources;
 use crate::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! The command that runs one case of a record again.
 
+use crate::protocols::Sources;
 use crate::record::{DeviceRun, Header, Text};
-use crate::suite::builtin::Sources;
 
 /// Not the default folder, which may hold the record that the report was made from.
 const OUT: &str = "stutel-rig-again";

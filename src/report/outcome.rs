@@ -4,8 +4,8 @@ use super::waiver::Waiver;
 use super::{Gap, Judged, facts, suites};
 use crate::model::text::counted;
 use crate::model::{Strength, Tolerance};
+use crate::protocols::Sources;
 use crate::record::{Digest, Header, RIG_VERSION};
-use crate::suite::builtin::Sources;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 

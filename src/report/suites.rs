@@ -2,8 +2,8 @@
 
 use crate::document::{Node, Problems, Source, Table};
 use crate::model::Protocol;
+use crate::protocols::Sources;
 use crate::record::{DeviceHead, Digest, Hasher, Text};
-use crate::suite::builtin::Sources;
 use crate::suite::{Case, Suite, load_roles};
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,6 +1,5 @@
 //! Turns TOML suites into checked cases, against a protocol's catalogue that is passed in.
 
-pub mod builtin;
 mod calls;
 mod case;
 mod cases;

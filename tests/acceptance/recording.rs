@@ -8,10 +8,10 @@ use stutel_rig::internal::bench::{AdapterModel, Bench, Connection, Signals, When
 use stutel_rig::internal::document::Source;
 use stutel_rig::internal::model::{Character, ControlKind};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{Entry, Firmware, Header, LineKind, Shard, Writer};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::{cli, protocols};
 
 const BENCH: &str = r#"

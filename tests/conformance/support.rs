@@ -5,11 +5,11 @@ use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::DeviceRun;
 use stutel_rig::internal::report::{Judged, console};
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::time::Duration;
 
 /// Those that have built-in suites.

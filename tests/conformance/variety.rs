@@ -4,9 +4,9 @@ use rstest::rstest;
 use std::collections::BTreeMap;
 use stutel_rig::internal::model::ControlKind;
 use stutel_rig::internal::model::verdict::Verdict;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::Intent;
 use stutel_rig::internal::runner::Exploration;
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::time::Duration;
 
 /// T1, T2 and T3 as makers might declare them. T3 must outlast the slowest uplink.

@@ -8,10 +8,10 @@ use rstest::rstest;
 use stutel_rig::internal::bench::{Bench, BenchError, Signals, WhenBusy};
 use stutel_rig::internal::model::verdict::Verdict;
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{DeviceRun, Stop};
 use stutel_rig::internal::report::{Exit, Judged, console};
 use stutel_rig::internal::runner::Job;
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::{cli, protocols};
 
 /// The SHA-256 of "abc", from FIPS 180-2.

@@ -12,12 +12,12 @@ use stutel_rig::internal::cli;
 use stutel_rig::internal::model::text::parse_hex;
 use stutel_rig::internal::model::{Burst, Character, Event, Hearing, Outcome, Protocol, Side};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::protocols::stutel::wire::frame::{self, Command, Sequence};
 use stutel_rig::internal::record::{Attempt, Entry};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::time::{Duration, Instant};
 
 impl Frames {

@@ -8,9 +8,9 @@ use stutel_rig::internal::bench::{AdapterModel, Memory, Opened, Signals, WhenBus
 use stutel_rig::internal::cli;
 use stutel_rig::internal::model::{Carrier, Character, Datagram, Device, Ending};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{Entry, Header, Writer};
 use stutel_rig::internal::runner::{Job, Report};
-use stutel_rig::internal::suite::builtin::Sources;
 use stutel_rig::internal::time::Instant;
 
 const MARKUP: [&[u8]; 7] = [

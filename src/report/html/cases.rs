@@ -4,12 +4,12 @@ use super::diagram::{self, Step};
 use super::{Rows, Subject, Tone};
 use crate::model::verdict::Verdict;
 use crate::model::{Conditions, Ending};
+use crate::protocols::Sources;
 use crate::record::{Attempt, Entry, Reader, RecordError};
 use crate::report::console::span;
 use crate::report::replay::replay;
 use crate::report::{Judged, JudgedCase, Standing, command, detail, suites, trace};
 use crate::suite::Suite;
-use crate::suite::builtin::Sources;
 use std::collections::BTreeMap;
 
 /// Of a soak's generated cases, only the first few are shown.
