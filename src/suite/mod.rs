@@ -1,6 +1,5 @@
 //! Turns TOML suites into checked cases, against a protocol's catalogue that is passed in.
 
-pub mod builtin;
 mod calls;
 mod case;
 mod cases;
@@ -20,7 +19,7 @@ mod values;
 mod windows;
 
 pub use case::*;
-pub use expr::{Expr, Quantity};
+pub use expr::{Expr, ExprError, Quantity};
 pub use folders::read_files;
 pub use load::{Suite, files_of, load, load_roles};
 pub use pattern::Pattern;
