@@ -13,14 +13,15 @@
 
 use crate::bench::{Bench, BenchError, Opened, Signals, WhenBusy};
 use crate::document::{Problems, Source};
-use crate::model::verdict::Verdict;
+use crate::judge::Verdict;
+use crate::judge::waiver::Waivers;
+use crate::judge::{Exit, Judged, Standing};
 use crate::plan::Selection;
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, PlannedCase};
-use crate::report::waiver::Waivers;
-use crate::report::{Exit, Judged, Standing, explain};
+use crate::report::explain;
 use crate::runner::{Driver, Job};
 use crate::suite::builtin::Sources;
-use crate::{cli, protocols};
+use crate::{project, protocols};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -55,7 +56,7 @@ impl Harness {
         let trials = match self.trials(&worst) {
             Ok(trials) => trials,
             Err(problems) => {
-                cli::complain(problems.to_string());
+                eprintln!("{}", crate::model::text::printable(&problems.to_string()));
                 return Exit::BadInput.into();
             }
         };
@@ -64,7 +65,7 @@ impl Harness {
         match (conclusion.num_passed + conclusion.num_failed, conclusion.num_ignored) {
             _ if arguments.list || arguments.bench => Exit::Passed,
             (0, ignored) => {
-                cli::complain("error: no case was run, so nothing was checked");
+                eprintln!("error: no case was run, so nothing was checked");
                 if ignored > 0 { Exit::Undecided } else { Exit::BadInput }
             }
             _ if conclusion.has_failed() && worst == Exit::Passed => Exit::Broken,
@@ -75,17 +76,20 @@ impl Harness {
 
     fn trials(&self, worst: &Arc<Mutex<Exit>>) -> Result<Vec<Trial>, Problems> {
         let sources = Sources::read(&self.suites)?;
-        let suites = cli::load(&sources)?;
+        let suites = project::load(&sources)?;
         let benches = match std::env::var_os(BENCH_VARIABLE).filter(|path| !path.is_empty()) {
             Some(path) => vec![Bench::read(path.as_ref(), &protocols::all())?],
-            None => cli::reference_benches(&suites),
+            None => project::reference_benches(&suites),
         };
         let mut trials = Vec::new();
         for bench in benches {
-            let mut job =
-                Job::unestimated(bench.clone(), cli::suite_for(&suites, bench.role)?, &Selection::default());
+            let mut job = Job::unestimated(
+                bench.clone(),
+                project::suite_for(&suites, bench.role)?,
+                &Selection::default(),
+            );
             let cases = std::mem::take(&mut job.head.cases);
-            let waivers = cli::waivers(
+            let waivers = project::waivers(
                 bench.paperwork.waivers.as_deref().map(Source::read).transpose()?.as_ref(),
                 &sources,
             )?;

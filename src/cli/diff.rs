@@ -3,11 +3,11 @@
 use super::terminal::{Format, emit_json};
 use super::{Failure, report, say};
 use crate::document::Problem;
+use crate::judge::{Exit, Judged};
 use crate::protocols;
 use crate::record::DeviceRun;
 use crate::report::console::one_line;
 use crate::report::diff::diff;
-use crate::report::{Exit, Judged};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 

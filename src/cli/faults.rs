@@ -1,15 +1,17 @@
 //! `faults`: what the suites catch.
 
-use super::inputs::{find_role, load};
 use super::terminal::{Format, emit_json};
-use super::{Failure, say, suite_for};
+use super::{Failure, say};
 use crate::bench::Bench;
 use crate::document::Problem;
-use crate::model::verdict::{RequirementVerdict, Verdict};
+use crate::judge::{Exit, Judged};
+use crate::judge::{RequirementVerdict, Verdict};
 use crate::model::{Character, FaultInfo, Protocol, Strength};
 use crate::plan::Selection;
+use crate::project::suite_for;
+use crate::project::{find_role, load};
 use crate::protocols;
-use crate::report::{Exit, Judged, console};
+use crate::report::console;
 use crate::runner::Job;
 use crate::suite::Suite;
 use crate::suite::builtin::Sources;

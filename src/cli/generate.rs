@@ -1,10 +1,10 @@
 //! `schema`, `completions` and `man`: what editors, shells and `man` need to know of the rig.
 
-use super::inputs::roles;
 use super::terminal::{emit, emit_json};
 use super::{Cli, Failure, output, say};
+use crate::judge::{Exit, waiver};
+use crate::project::roles;
 use crate::record::RecordError;
-use crate::report::{Exit, waiver};
 use crate::{bench, protocols, suite};
 use clap::builder::PossibleValuesParser;
 use clap::{Command, CommandFactory};

@@ -2,14 +2,15 @@
 
 use crate::bench::Bench;
 use crate::document::{Problem, Problems};
+use crate::model::Character;
 use crate::model::text::{normal_name, suggest};
-use crate::model::{Character, Protocol};
 use crate::plan::Selection;
+use crate::project::{find_role, load_for, reference_benches, suite_for};
 use crate::protocols;
 use crate::record::Shard;
 use crate::runner::Job;
+use crate::suite::Suite;
 use crate::suite::builtin::Sources;
-use crate::suite::{Suite, load_roles};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -135,39 +136,4 @@ impl Inputs {
         };
         self.requirement.iter().map(find).collect()
     }
-}
-
-pub fn roles() -> impl Iterator<Item = (&'static dyn Protocol, &'static str)> {
-    protocols::all()
-        .into_iter()
-        .flat_map(|protocol| protocol.catalogue().roles.iter().map(move |&role| (protocol, role)))
-}
-
-pub fn find_role(name: &str) -> Result<(&'static dyn Protocol, &'static str), Problem> {
-    let unknown = || {
-        Problem::general(format!("unknown role `{name}`")).help(suggest(name, roles().map(|(_, role)| role)))
-    };
-    roles().find(|(_, role)| *role == normal_name(name)).ok_or_else(unknown)
-}
-
-pub fn load(sources: &Sources) -> Result<Vec<Arc<Suite>>, Problems> {
-    load_for(sources, |_| true)
-}
-
-fn load_for(sources: &Sources, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Arc<Suite>>, Problems> {
-    let suites = load_roles(&sources.cases, &sources.common, &protocols::catalogues(), is_wanted)?;
-    Ok(suites.into_iter().map(Arc::new).collect())
-}
-
-pub fn suite_for(suites: &[Arc<Suite>], role: &str) -> Result<Arc<Suite>, Problem> {
-    let suite = suites.iter().find(|suite| suite.role == role).cloned();
-    suite.ok_or_else(|| {
-        Problem::general(format!("none of these suites is for the role {role}"))
-            .help("a suite's `role` is the device's, not the rig's")
-    })
-}
-
-pub fn reference_benches(suites: &[Arc<Suite>]) -> Vec<Bench> {
-    let tested = roles().filter(|(_, role)| suites.iter().any(|suite| suite.role == *role));
-    tested.map(|(protocol, role)| Bench::reference(protocol, role, Character::default())).collect()
 }

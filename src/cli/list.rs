@@ -4,11 +4,11 @@ use super::inputs::Inputs;
 use super::terminal::{Format, emit_json};
 use super::{Failure, say};
 use crate::document::Problem;
+use crate::judge::{Exit, by_requirement};
 use crate::model::Requirement;
 use crate::model::text::counted;
 use crate::record::{DeviceHead, Intent, PlannedCase};
 use crate::report::console::span;
-use crate::report::{Exit, by_requirement};
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]

@@ -20,21 +20,18 @@ mod sim;
 mod terminal;
 
 pub use faults::{Caught, try_fault};
-pub use inputs::{load, reference_benches, suite_for};
-pub use output::waivers;
-pub use terminal::complain;
 
 use crate::bench::BenchError;
 use crate::document::{Problem, Problems};
 
+use crate::judge::Exit;
 use crate::record::RecordError;
-use crate::report::Exit;
 use clap::{Parser, Subcommand};
 
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use terminal::say;
+use terminal::{complain, say};
 
 const DEFAULT_OUT: &str = "stutel-rig-out";
 

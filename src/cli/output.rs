@@ -3,19 +3,17 @@
 use super::terminal::emit_json;
 use super::{Failure, say};
 use crate::capture::{self, PCAPNG_FILE};
-use crate::document::{Problems, Source};
-use crate::model::verdict::Verdict;
+use crate::judge::Verdict;
+use crate::judge::waiver::Waivers;
+use crate::judge::{Exit, Judged};
 use crate::protocols;
 use crate::record::{self, RecordError, Run};
 use crate::report::html::{self, HTML_FILE, Subject};
 use crate::report::junit::{self, JUNIT_FILE};
 use crate::report::outcome::{Assessment, assess};
-use crate::report::waiver::{Waivers, day_of};
-use crate::report::{Exit, Judged, console, json, suite_file_name, suites};
-use crate::suite::builtin::Sources;
+use crate::report::{console, json, suite_file_name};
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
 
 /// What [`write_reports`] makes.
 const REPORTS: &[&str] = &[JUNIT_FILE, HTML_FILE, PCAPNG_FILE];
@@ -23,13 +21,6 @@ const REPORTS: &[&str] = &[JUNIT_FILE, HTML_FILE, PCAPNG_FILE];
 /// A run that is killed must not leave an earlier run's reports beside its own record.
 pub fn remove_reports(folder: &Path) {
     REPORTS.iter().for_each(|name| drop(std::fs::remove_file(folder.join(name))));
-}
-
-/// The waivers of a file as they stand today. One file may serve runs with fewer suites.
-pub fn waivers(file: Option<&Arc<Source>>, sources: &Sources) -> Result<Waivers, Problems> {
-    let Some(file) = file else { return Ok(Waivers::default()) };
-    let known = [sources, &Sources::built_in()].into_iter().flat_map(suites::requirement_ids).collect();
-    Waivers::parse(file, &known, day_of(jiff::Timestamp::now()))
 }
 
 pub struct Conclusion<'a> {

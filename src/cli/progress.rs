@@ -1,9 +1,9 @@
 //! What a user sees while a run goes on: a line for each case, and one with the time left.
 
 use super::say;
+use crate::judge::{Course, Judge};
 use crate::model::CaseInfo;
 use crate::model::text::{counted, printable};
-use crate::model::verdict::{Course, Judge};
 use crate::record::{DeviceRun, Intent};
 use crate::report::console::{case_line, span};
 use crate::runner::Job;

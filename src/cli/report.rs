@@ -2,12 +2,12 @@
 
 mod evidence;
 
-use super::output::{self, Conclusion};
+use super::output::Conclusion;
 use super::terminal::Format;
 use super::{DEFAULT_OUT, Failure, say};
 use crate::document::{Problem, Source};
+use crate::judge::Exit;
 use crate::record::{self, Digest, RECORD_FILE, RecordError, Run};
-use crate::report::Exit;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -53,7 +53,8 @@ pub fn run(
     let whole = merge(parts)?;
     let sources = whole.header.sources();
     let recorded = whole.devices.iter().map(|device| device.head.waivers.as_ref().map(|text| text.source()));
-    let waivers = recorded.map(|recorded| output::waivers(waivers.as_ref().or(recorded.as_ref()), &sources));
+    let waivers =
+        recorded.map(|recorded| crate::project::waivers(waivers.as_ref().or(recorded.as_ref()), &sources));
     let waivers = waivers.collect::<Result<Vec<_>, _>>()?;
     for file in &whole.files {
         say(format!("digest: {}  {}", file.digest, file.path.display()));

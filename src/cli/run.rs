@@ -9,9 +9,9 @@ use super::terminal::Format;
 use super::{Failure, interruption, say};
 use crate::bench::{Signals, WhenBusy};
 use crate::document::{Problem, Problems, Source};
+use crate::judge::Exit;
+use crate::judge::waiver::Waivers;
 use crate::record::{Entry, Header, Intent, RECORD_FILE, Reader, RecordFile, Run, Stop, Text, Writer};
-use crate::report::Exit;
-use crate::report::waiver::Waivers;
 use crate::runner::{Exploration, Job, Report, supervise};
 use crate::suite::builtin::Sources;
 use crate::time::Duration;
@@ -131,7 +131,7 @@ fn take_waivers(job: &mut Job, arguments: &Arguments, sources: &Sources) -> Resu
         .transpose()?
         .or_else(|| job.head.waivers.as_ref().map(Text::source));
     job.head.waivers = source.as_deref().map(Text::of);
-    output::waivers(source.as_ref(), sources)
+    crate::project::waivers(source.as_ref(), sources)
 }
 
 fn plan(arguments: &Arguments) -> Result<(Sources, Vec<Job>), Failure> {

@@ -1,10 +1,11 @@
 //! A run as text. Everything here is printable, whatever a device or a file says.
 
+use super::explain;
 use super::facts;
 use super::outcome::{self, Assessment};
-use super::{Judged, JudgedCase, Standing, explain};
+use crate::judge::{CaseVerdict, RequirementVerdict, Verdict};
+use crate::judge::{Judged, JudgedCase, Standing};
 use crate::model::text::{counted, printable};
-use crate::model::verdict::{CaseVerdict, RequirementVerdict, Verdict};
 use crate::model::{CaseInfo, Strength};
 use crate::time::Duration;
 use std::collections::BTreeMap;

@@ -1,9 +1,9 @@
 //! Why a case did not pass, for the person who must act on it.
 
 use super::trace::last_messages;
-use super::{Judged, JudgedCase};
+use crate::judge::{Judged, JudgedCase};
+use crate::judge::{Reason, Verdict};
 use crate::model::text::{brief_hex, printable};
-use crate::model::verdict::{Reason, Verdict};
 use crate::model::{Finding, Measurement, Outcome, Placement};
 use crate::record::Attempt;
 

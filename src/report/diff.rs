@@ -1,10 +1,11 @@
 //! What changed from one run of a device to another.
 
 use super::console::one_line;
+use super::facts;
 use super::timing::{Timing, timings};
-use super::{Judged, JudgedCase, facts};
+use crate::judge::RequirementVerdict;
+use crate::judge::{Judged, JudgedCase};
 use crate::model::text::counted;
-use crate::model::verdict::RequirementVerdict;
 use crate::record::DeviceHead;
 use crate::time::Duration;
 use serde::Serialize;

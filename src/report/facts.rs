@@ -1,8 +1,8 @@
 //! The facts of a run, in the words that every report uses.
 
-use super::Judged;
 use super::console::span;
-use crate::model::verdict::Verdict;
+use crate::judge::Judged;
+use crate::judge::Verdict;
 use crate::model::{ModemLine, Settings, Tolerance};
 use crate::record::{DeviceRun, Firmware, LineKind, Stop};
 use std::collections::BTreeMap;

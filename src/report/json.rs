@@ -1,8 +1,8 @@
 //! A run's verdicts for a script. docs/running.md describes the keys.
 
 use super::outcome::{Assessment, worst};
-use super::{Exit, Judged, JudgedCase, Standing};
-use crate::model::verdict::Reason;
+use crate::judge::Reason;
+use crate::judge::{Exit, Judged, JudgedCase, Standing};
 use serde_json::{Value, json};
 
 pub fn run(devices: &[Judged], assessments: &[Assessment], exit: Exit) -> Value {

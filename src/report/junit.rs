@@ -1,8 +1,9 @@
 //! A run as JUnit XML, valid against Jenkins's junit-10.xsd whatever a device sends.
 
-use super::{Judged, JudgedCase, Standing, console, explain};
+use super::{console, explain};
+use crate::judge::Verdict;
+use crate::judge::{Judged, JudgedCase, Standing};
 use crate::model::text::{brief, printable};
-use crate::model::verdict::Verdict;
 use crate::record::Stop;
 use junit_report::{OffsetDateTime, Report, TestCaseBuilder, TestSuite};
 

@@ -1,7 +1,8 @@
 //! Whether a device is accepted, and why.
 
-use super::waiver::Waiver;
-use super::{Gap, Judged, facts, suites};
+use super::facts;
+use crate::judge::waiver::Waiver;
+use crate::judge::{Gap, Judged, suites};
 use crate::model::text::counted;
 use crate::model::{Strength, Tolerance};
 use crate::record::{Digest, Header, RIG_VERSION};

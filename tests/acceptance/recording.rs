@@ -12,7 +12,7 @@ use stutel_rig::internal::record::{Entry, Firmware, Header, LineKind, Shard, Wri
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::suite::builtin::Sources;
-use stutel_rig::internal::{cli, protocols};
+use stutel_rig::internal::{project, protocols};
 
 const BENCH: &str = r#"
 [device]
@@ -94,7 +94,8 @@ impl Recording {
     }
 
     pub fn save(&self, folder: &Folder, out: &str) {
-        static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
+        static SUITES: LazyLock<Vec<Arc<Suite>>> =
+            LazyLock::new(|| project::load(&Sources::built_in()).unwrap());
         let connection = Connection::Reference {
             character: self.character.clone(),
             adapter: self.adapter,
@@ -104,7 +105,7 @@ impl Recording {
             connection,
             ..Bench::parse(&Source::new("bench.toml", &self.bench), &protocols::all()).unwrap()
         };
-        let suite = cli::suite_for(&SUITES, bench.role).unwrap();
+        let suite = project::suite_for(&SUITES, bench.role).unwrap();
         let plan = if self.selection.shard.is_some() { Job::new } else { Job::unestimated };
         let mut job = plan(bench, suite, &self.selection);
         job.head.firmware =

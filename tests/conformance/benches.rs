@@ -1,6 +1,6 @@
 use crate::support::Setup;
 use rstest::rstest;
-use stutel_rig::internal::model::verdict::Verdict;
+use stutel_rig::internal::judge::Verdict;
 use stutel_rig::internal::model::{ControlKind, Event, Protocol, Skip};
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::record::{Entry, Intent};

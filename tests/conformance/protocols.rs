@@ -3,8 +3,8 @@
 use crate::support::{Outcome, Setup};
 use crate::variety::assert_none;
 use rstest::rstest;
+use stutel_rig::internal::judge::Verdict;
 use stutel_rig::internal::model::ControlKind;
-use stutel_rig::internal::model::verdict::Verdict;
 
 #[rstest]
 fn lawful_devices_pass(

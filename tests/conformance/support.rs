@@ -1,12 +1,13 @@
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{AdapterModel, Bench, Connection};
-use stutel_rig::internal::cli;
-use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::Judged;
+use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::project;
 use stutel_rig::internal::protocols;
 use stutel_rig::internal::record::DeviceRun;
-use stutel_rig::internal::report::{Judged, console};
+use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::suite::builtin::Sources;
@@ -16,8 +17,8 @@ use stutel_rig::internal::time::Duration;
 pub const ROLES: [&str; 7] = ["st", "udt", "edt", "tap-entry", "tap-terminal", "monp", "sds"];
 
 pub fn suite(role: &str) -> Arc<Suite> {
-    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
-    cli::suite_for(&SUITES, role).unwrap()
+    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| project::load(&Sources::built_in()).unwrap());
+    project::suite_for(&SUITES, role).unwrap()
 }
 
 pub fn protocol(role: &str) -> &'static dyn Protocol {

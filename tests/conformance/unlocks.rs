@@ -2,7 +2,7 @@
 
 use crate::support::Setup;
 use rayon::prelude::*;
-use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{ControlSpec, Protocol};
 use stutel_rig::internal::protocols::stutel::Stutel;
 

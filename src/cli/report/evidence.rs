@@ -3,13 +3,13 @@
 use crate::bench::Bench;
 use crate::cli::{Failure, say};
 use crate::document::Problem;
+use crate::judge::Exit;
+use crate::judge::verify::{self, Verification};
 use crate::model::Settings;
 use crate::model::text::counted;
 use crate::protocols;
 use crate::record::{DeviceHead, Digest, RIG_VERSION, Run};
-use crate::report::Exit;
 use crate::report::console::one_line;
-use crate::report::verify::{self, Verification};
 
 const MOST_TOLD: usize = 20;
 

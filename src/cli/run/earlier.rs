@@ -1,11 +1,11 @@
 //! `--resume` and `--rerun`: what an earlier record leaves to do.
 
 use crate::document::Problem;
+use crate::judge::Verdict;
+use crate::judge::{Judged, JudgedCase};
 use crate::model::Skip;
-use crate::model::verdict::Verdict;
 use crate::plan;
 use crate::record::{self, DeviceRun, Header, Intent, RECORD_FILE, RecordError, Run};
-use crate::report::{Judged, JudgedCase};
 use crate::runner::Job;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -2,12 +2,13 @@
 
 use super::diagram::{self, Step};
 use super::{Rows, Subject, Tone};
-use crate::model::verdict::Verdict;
+use crate::judge::Verdict;
+use crate::judge::replay;
+use crate::judge::{Judged, JudgedCase, Standing, suites};
 use crate::model::{Conditions, Ending};
 use crate::record::{Attempt, Entry, Reader, RecordError};
 use crate::report::console::span;
-use crate::report::replay::replay;
-use crate::report::{Judged, JudgedCase, Standing, command, detail, suites, trace};
+use crate::report::{command, detail, trace};
 use crate::suite::Suite;
 use crate::suite::builtin::Sources;
 use std::collections::BTreeMap;

@@ -1,12 +1,13 @@
 //! Who tested what, and under which conditions.
 
 use super::{Rows, Subject};
-use crate::model::verdict::RequirementVerdict;
+use crate::judge::Judged;
+use crate::judge::RequirementVerdict;
+use crate::judge::waiver::Waiver;
 use crate::model::{Catalogue, ControlKind, Requirement, Strength};
 use crate::record::{DeviceRun, RecordFile};
+use crate::report::facts;
 use crate::report::outcome::{Assessment, Use, waiver_uses};
-use crate::report::waiver::Waiver;
-use crate::report::{Judged, facts};
 
 const MOST_FAILED_SHOWN: usize = 4;
 const NOT_STATED: &str = "not stated";

@@ -9,7 +9,7 @@ mod plot;
 mod tables;
 
 use super::outcome::{Acceptance, Assessment};
-use super::{Judged, waiver};
+use crate::judge::{Judged, waiver};
 use crate::model::text::printable;
 use crate::record::{RIG_VERSION, RecordError, Run};
 use askama::Template;

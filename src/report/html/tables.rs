@@ -3,10 +3,10 @@
 use super::Tone;
 use super::cases::Cases;
 use super::plot::Plot;
-use crate::model::verdict::RequirementVerdict;
+use crate::judge::RequirementVerdict;
+use crate::judge::{Gap, Judged, by_requirement};
 use crate::model::{Placement, Requirement};
 use crate::report::timing::{self, Timing, envelope};
-use crate::report::{Gap, Judged, by_requirement};
 
 /// Fewer tries than this read better as figures.
 const LEAST_PLOTTED: usize = 3;

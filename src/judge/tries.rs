@@ -3,7 +3,7 @@
 //! A stall below the rig looks like a slow device, and an intermittent device looks fine in one
 //! try. So one outside try neither fails a check nor lets it pass.
 
-use super::{AttemptResult, Ending, Finding, Outcome, Placement};
+use crate::model::{AttemptResult, Ending, Finding, Outcome, Placement};
 use std::collections::BTreeMap;
 
 const OUTSIDE_TO_FAIL: usize = 3;
@@ -61,6 +61,13 @@ pub fn checks<'a>(attempts: impl IntoIterator<Item = &'a AttemptResult>) -> Vec<
         }
     }
     by_step.into_values().collect()
+}
+
+/// The attempts since the case was last begun anew, which is after each time that it was decided.
+pub fn last_round(attempts: &[AttemptResult]) -> &[AttemptResult] {
+    let start =
+        (1..attempts.len()).fold(0, |start, end| if is_decided(&attempts[start..end]) { end } else { start });
+    &attempts[start..]
 }
 
 /// The case has run to its end, so a resumed run leaves it alone.

@@ -1,7 +1,7 @@
 //! A device's run with its verdicts, and the exit code that they call for.
 
+use super::verdict::{CaseVerdict, Course, Judge, RequirementVerdict, Verdict};
 use super::waiver::{Waiver, Waivers};
-use crate::model::verdict::{CaseVerdict, Course, Judge, RequirementVerdict, Verdict};
 use crate::model::{AttemptResult, CaseInfo, Ending, Protocol, Requirement, Skip};
 use crate::record::{DeviceRun, Intent, Stop};
 use crate::time::Duration;

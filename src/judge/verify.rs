@@ -1,9 +1,10 @@
 //! Checks a record against itself: its plan against its suites, and its findings against its octets.
 
+use super::judged::Judged;
 use super::replay::replay;
-use super::{Judged, suites};
-use crate::model::verdict::last_round;
-use crate::model::{AttemptResult, Conditions, Protocol, tries};
+use super::suites;
+use super::tries::{self, last_round};
+use crate::model::{AttemptResult, Conditions, Protocol};
 use crate::plan::{Selection, plan};
 use crate::record::{Attempt, DeviceHead, DeviceRun, Entry, Intent, Reader, RecordError, RecordFile, Run};
 use crate::suite::builtin::Sources;

@@ -41,7 +41,7 @@ pub fn requirement_ids(sources: &Sources) -> BTreeSet<String> {
     tables.filter_map(|node| Some(node.table().ok()?.get("id")?.text().ok()?.trim().to_uppercase())).collect()
 }
 
-pub(super) fn load(
+pub fn load(
     sources: &Sources,
     protocol: &dyn Protocol,
     device: &DeviceHead,
@@ -51,7 +51,7 @@ pub(super) fn load(
     Ok(load_roles(&cases, &common, &[protocol.catalogue()], |role| role == device.conditions.role)?.pop())
 }
 
-pub(super) fn load_generated(
+pub fn load_generated(
     suite: &Text,
     sources: &Sources,
     protocol: &dyn Protocol,

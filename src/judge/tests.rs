@@ -1,8 +1,8 @@
 //! From findings to verdicts.
 
-use super::tries::{is_decided, needs_another};
-use super::verdict::{CaseVerdict, Course, Judge, RequirementVerdict, Verdict, last_round};
-use super::*;
+use super::tries::{is_decided, last_round, needs_another};
+use super::verdict::{CaseVerdict, Course, Judge, RequirementVerdict, Verdict};
+use crate::model::*;
 use crate::time::{Duration, Instant, Interval};
 use rstest::rstest;
 

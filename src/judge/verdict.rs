@@ -1,7 +1,9 @@
 //! The one place where findings become verdicts of cases and of requirements.
 
-use super::tries::{self, Decision};
-use super::{AttemptResult, CaseInfo, Ending, Finding, Outcome, Placement, Requirement, Skip, Strength};
+use super::tries::{self, Decision, last_round};
+use crate::model::{
+    AttemptResult, CaseInfo, Ending, Finding, Outcome, Placement, Requirement, Skip, Strength,
+};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -186,7 +188,7 @@ impl Judge {
     /// A miss fails the device only if all that it rests on holds.
     fn weigh(&mut self, verdict: Verdict, attempt: usize, finding: &Finding) -> Reason {
         let timer = finding.measured.as_ref().and_then(|measured| measured.timer.clone());
-        let doubt = |assumption: &super::Assumption| {
+        let doubt = |assumption: &crate::model::Assumption| {
             let is_other = |id: &&String| {
                 Some(*id) != finding.requirement.as_ref() && timer.as_ref() != Some(&assumption.name)
             };
@@ -226,13 +228,6 @@ impl Judge {
         let is_first_failure = reason.verdict == Verdict::Fail && self.charged.insert(id.clone());
         is_first_failure || case.requirements.contains(id)
     }
-}
-
-/// The attempts since the case was last begun anew, which is after each time that it was decided.
-pub fn last_round(attempts: &[AttemptResult]) -> &[AttemptResult] {
-    let start = (1..attempts.len())
-        .fold(0, |start, end| if tries::is_decided(&attempts[start..end]) { end } else { start });
-    &attempts[start..]
 }
 
 fn explain_ending(ending: &Ending, attempts: &[AttemptResult]) -> Option<Reason> {
