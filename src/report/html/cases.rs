@@ -2,13 +2,14 @@
 
 use super::diagram::{self, Step};
 use super::{Rows, Subject, Tone};
-use crate::model::verdict::Verdict;
+use crate::judge::Verdict;
+use crate::judge::replay;
+use crate::judge::{Judged, JudgedCase, Standing, suites};
 use crate::model::{Conditions, Ending};
 use crate::protocols::Sources;
 use crate::record::{Attempt, Entry, Reader, RecordError};
 use crate::report::console::span;
-use crate::report::replay::replay;
-use crate::report::{Judged, JudgedCase, Standing, command, detail, suites, trace};
+use crate::report::{command, detail, trace};
 use crate::suite::Suite;
 use std::collections::BTreeMap;
 
