@@ -28,9 +28,13 @@ pub mod internal {
     #[cfg(feature = "host")]
     pub mod engine;
     #[cfg(feature = "host")]
+    pub mod judge;
+    #[cfg(feature = "host")]
     pub mod model;
     #[cfg(feature = "host")]
     pub mod plan;
+    #[cfg(feature = "host")]
+    pub mod project;
     #[cfg(feature = "host")]
     pub mod record;
     #[cfg(feature = "host")]

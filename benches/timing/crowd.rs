@@ -5,9 +5,9 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
-use stutel_rig::internal::model::verdict::Verdict;
+use stutel_rig::internal::judge::Judged;
+use stutel_rig::internal::judge::Verdict;
 use stutel_rig::internal::record;
-use stutel_rig::internal::report::Judged;
 
 const BENCHES: usize = 32;
 const ROLES: [&str; 2] = ["st", "udt"];

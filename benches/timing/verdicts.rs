@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
-use stutel_rig::internal::model::verdict::Verdict;
+use stutel_rig::internal::judge::Judged;
+use stutel_rig::internal::judge::Verdict;
 use stutel_rig::internal::model::{Outcome as Finding, Placement};
 use stutel_rig::internal::record;
-use stutel_rig::internal::report::Judged;
 
 const CASES_PER_RUN: usize = 50;
 /// Programs that start or end together would load an idle machine.

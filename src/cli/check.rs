@@ -1,15 +1,15 @@
 //! `check`: suite, bench and waiver files, touching no device.
 
-use super::inputs::load;
 use super::terminal::{Format, emit_json};
-use super::{Failure, output, say};
+use super::{Failure, say};
 use crate::bench::Bench;
 use crate::document::{Problem, Problems, Source, Span, Table};
+use crate::judge::Exit;
+use crate::judge::waiver::is_waiver_file;
 use crate::model::text::counted;
+use crate::project::load;
 use crate::protocols;
 use crate::protocols::Sources;
-use crate::report::Exit;
-use crate::report::waiver::is_waiver_file;
 use crate::suite::read_files;
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -40,7 +40,9 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     let (has_suites, sources) = (!suites.is_empty(), Sources::with(suites));
     for source in &waiver_files {
-        let Ok(waivers) = problems.take_all(output::waivers(Some(source), &sources)) else { continue };
+        let Ok(waivers) = problems.take_all(crate::project::waivers(Some(source), &sources)) else {
+            continue;
+        };
         sound.push(format!("{} holds {}", source.name, counted(waivers.list.len(), "waiver")));
         let expired = waivers.list.iter().filter(|waiver| waiver.has_expired);
         warnings.extend(

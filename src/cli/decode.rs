@@ -1,17 +1,17 @@
 //! `decode`, and what `monitor` shares with it: the options, and where the frames go.
 
 use super::Failure;
-use super::inputs::roles;
 use crate::bench::Bench;
 use crate::capture::{
     CaptureError, Conclusion, Frame, Input, Kind, Link, PcapngWriter, Printer, Sink, Style, Summary,
 };
 use crate::document::Problem;
+use crate::judge::Exit;
 use crate::model::text::{normal_name, suggest};
 use crate::model::{Hearing, Protocol, Settings};
+use crate::project::roles;
 use crate::protocols;
 use crate::record::RecordError;
-use crate::report::Exit;
 use std::io::{self, BufWriter, StdoutLock};
 use std::path::{Path, PathBuf};
 

@@ -1,14 +1,14 @@
 //! `doctor`: this machine's ports, an adapter's latency, and what is wrong with a line.
 
-use super::inputs::{find_role, roles};
 use super::terminal::emit_json;
 use super::{Failure, say};
 use crate::bench::ports::{self, Port};
 use crate::bench::{Bench, BenchError, calibration};
 use crate::document::Problem;
+use crate::judge::Exit;
 use crate::model::text::brief_hex;
+use crate::project::{find_role, roles};
 use crate::protocols;
-use crate::report::Exit;
 use crate::runner::diagnosis::{Diagnosis, Found, diagnose};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -3,9 +3,9 @@
 use super::{Failure, interruption, say};
 use crate::bench::{Bench, BenchError, Opened, Signals, WhenBusy};
 use crate::document::Problem;
+use crate::judge::Exit;
 use crate::model::Ending;
 use crate::protocols;
-use crate::report::Exit;
 use crate::runner::Driver;
 use std::path::PathBuf;
 

@@ -5,9 +5,8 @@ use super::sim::quoted;
 use super::{Failure, output, say};
 use crate::bench::ports;
 use crate::document::{Problem, Source};
+use crate::judge::Exit;
 use crate::model::Catalogue;
-use crate::protocols::Sources;
-use crate::report::Exit;
 use crate::runner::diagnosis::{Diagnosis, Found, diagnose};
 use std::path::{Path, PathBuf};
 

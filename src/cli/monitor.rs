@@ -4,8 +4,8 @@ use super::decode::Options;
 use super::{Failure, interruption};
 use crate::capture::{Sink, Tap};
 use crate::document::Problem;
+use crate::judge::Exit;
 use crate::model::Hearing;
-use crate::report::Exit;
 use std::path::Path;
 
 #[derive(clap::Args)]

@@ -1,14 +1,14 @@
 //! `sim`: a reference device on a port.
 
-use super::inputs::find_role;
 use super::{Failure, interruption, output, say};
 use crate::bench::sim::{End, HexEnd, Link, StreamEnd, UdpEnd, serve};
 use crate::bench::{Bench, CONTROL_BIT_RATE, LineSetup};
 use crate::document::{Problem, Source};
+use crate::judge::Exit;
 use crate::model::text::{normal_name, suggest};
 use crate::model::{Carrier, Catalogue, Character, Protocol};
+use crate::project::find_role;
 use crate::protocols;
-use crate::report::Exit;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 

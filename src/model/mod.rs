@@ -19,12 +19,7 @@ mod requirement;
 mod settings;
 pub mod text;
 mod traits;
-pub mod tries;
 mod trouble;
-pub mod verdict;
-
-#[cfg(test)]
-mod tests;
 
 pub use catalogue::*;
 pub use comparison::*;

@@ -2,8 +2,8 @@
 
 use super::{Driver, Exploration};
 use crate::bench::{AdapterModel, Bench, BenchError, Connection, Opened, Signals, WhenBusy};
-use crate::model::verdict::last_round;
-use crate::model::{AttemptResult, Character, ControlKind, Ending, tries};
+use crate::judge::tries::{self, last_round};
+use crate::model::{AttemptResult, Character, ControlKind, Ending};
 use crate::plan::{Selection, plan};
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, Stop, Text};
 use crate::suite::{Case, Suite, files_of};

@@ -11,7 +11,8 @@ pub use supervisor::supervise;
 
 use crate::bench::{BenchError, Rig};
 use crate::engine::{self, Output};
-use crate::model::{AttemptResult, BOOT_TIME, Conditions, Ending, Event, Input, Protocol, tries};
+use crate::judge::tries;
+use crate::model::{AttemptResult, BOOT_TIME, Conditions, Ending, Event, Input, Protocol};
 use crate::record::Attempt;
 use crate::suite::Case;
 use crate::time::Instant;

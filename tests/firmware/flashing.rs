@@ -6,13 +6,15 @@ use probe_rs::flashing::{DownloadOptions, ElfLoader, build_loader};
 use probe_rs::integration::FakeProbe;
 use rstest::rstest;
 use stutel_rig::internal::bench::{Bench, BenchError, Signals, WhenBusy};
-use stutel_rig::internal::model::verdict::Verdict;
+use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::{Exit, Judged};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{DeviceRun, Stop};
-use stutel_rig::internal::report::{Exit, Judged, console};
+use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
-use stutel_rig::internal::{cli, protocols};
+use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::{project, protocols};
 
 /// The SHA-256 of "abc", from FIPS 180-2.
 const ABC_SHA256: &str = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
@@ -55,7 +57,7 @@ fn image(seed: u64) -> Vec<u8> {
 }
 
 fn run(bench: Bench, filter: &str) -> DeviceRun {
-    let suite = cli::suite_for(&cli::load(&Sources::built_in()).unwrap(), "st").unwrap();
+    let suite = project::suite_for(&project::load(&Sources::built_in()).unwrap(), "st").unwrap();
     Job::unestimated(bench, suite, &Selection { filter: Some(filter.into()), ..Selection::default() })
         .run_in_memory()
 }

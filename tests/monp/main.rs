@@ -7,19 +7,19 @@ mod support;
 use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection};
-use stutel_rig::internal::cli;
-use stutel_rig::internal::model::verdict::RequirementVerdict::{self, Fail, Inconclusive, NotChecked, Pass};
+use stutel_rig::internal::judge::RequirementVerdict::{self, Fail, Inconclusive, NotChecked, Pass};
+use stutel_rig::internal::judge::{Exit, Judged};
 use stutel_rig::internal::model::{Character, ControlKind, Settings};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::monp::Monp;
-use stutel_rig::internal::report::{Exit, Judged, console};
+use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
 use support::Folder;
 
 static SUITE: LazyLock<Arc<Suite>> =
-    LazyLock::new(|| cli::suite_for(&cli::load(&Sources::built_in()).unwrap(), "monp").unwrap());
+    LazyLock::new(|| project::suite_for(&project::load(&Sources::built_in()).unwrap(), "monp").unwrap());
 
 struct Outcome {
     verdicts: Vec<(u8, RequirementVerdict)>,

@@ -2,7 +2,7 @@ use crate::support::{Folder, has_tool, repository};
 use rstest::rstest;
 use std::path::Path;
 use stutel_rig::internal::record::{self, Entry};
-use stutel_rig::internal::{cli, protocols, runner};
+use stutel_rig::internal::{project, protocols, runner};
 
 /// Replays every attempt of a record, and gives their number.
 pub fn assert_replays(path: &Path) -> usize {
@@ -11,12 +11,12 @@ pub fn assert_replays(path: &Path) -> usize {
         attempts.extend(if let Entry::Attempt(attempt) = entry { Some(attempt.clone()) } else { None })
     })
     .unwrap();
-    let suites = cli::load(&run.header.sources()).unwrap();
+    let suites = project::load(&run.header.sources()).unwrap();
     for attempt in &attempts {
         let head = &run.devices[attempt.device].head;
         let (conditions, all) = (&head.conditions, protocols::all());
         let protocol = all.into_iter().find(|protocol| protocol.catalogue().name == head.protocol).unwrap();
-        let suite = cli::suite_for(&suites, &conditions.role).unwrap();
+        let suite = project::suite_for(&suites, &conditions.role).unwrap();
         let case = suite.cases.iter().find(|case| case.info.id == attempt.case).unwrap();
         assert_eq!(runner::replay(case, protocol, conditions, attempt), attempt.result, "{}", attempt.case);
     }

@@ -8,11 +8,10 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Signals, WhenBusy};
 use stutel_rig::internal::capture::{Decoder, Frame, Link};
-use stutel_rig::internal::cli;
 use stutel_rig::internal::model::text::parse_hex;
 use stutel_rig::internal::model::{Burst, Character, Event, Hearing, Outcome, Protocol, Side};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::protocols::stutel::wire::frame::{self, Command, Sequence};
 use stutel_rig::internal::record::{Attempt, Entry};
@@ -125,10 +124,10 @@ fn swapped_ports_get_advice_and_no_blame() {
 }
 
 fn attempts(role: &'static str, character: Character) -> Vec<Attempt> {
-    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
+    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| project::load(&Sources::built_in()).unwrap());
     let bench = Bench::reference(&Stutel, role, character);
     let (opened, mut attempts) = (bench.open(&Signals::default(), WhenBusy::Wait), Vec::new());
-    Job::unestimated(bench, cli::suite_for(&SUITES, role).unwrap(), &Selection::default()).run(
+    Job::unestimated(bench, project::suite_for(&SUITES, role).unwrap(), &Selection::default()).run(
         0,
         opened,
         &mut |report| {

@@ -5,10 +5,9 @@ use proptest::prelude::*;
 use rstest::rstest;
 use std::collections::VecDeque;
 use stutel_rig::internal::bench::{AdapterModel, Memory, Opened, Signals, WhenBusy};
-use stutel_rig::internal::cli;
 use stutel_rig::internal::model::{Carrier, Character, Datagram, Device, Ending};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::project;
 use stutel_rig::internal::record::{Entry, Header, Writer};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::time::Instant;
@@ -82,8 +81,8 @@ fn reports_are_well_formed_for_any_octets(
     #[values("st", "udt", "edt", "tap-entry", "tap-terminal", "monp", "sds")] role: &str,
 ) {
     let sources = Sources::built_in();
-    let suite = cli::suite_for(&cli::load(&sources).unwrap(), role).unwrap();
-    let bench = cli::reference_benches(std::slice::from_ref(&suite)).remove(0);
+    let suite = project::suite_for(&project::load(&sources).unwrap(), role).unwrap();
+    let bench = project::reference_benches(std::slice::from_ref(&suite)).remove(0);
     let is_stream = bench.protocol.catalogue().carrier == Carrier::Stream;
     let part = prop_oneof![
         prop::sample::select(&MARKUP[..]).prop_map(Vec::from),

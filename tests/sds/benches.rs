@@ -4,13 +4,12 @@ use rayon::prelude::*;
 use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection};
-use stutel_rig::internal::cli;
-use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::Judged;
+use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::{edt::Sdp, sds::Sds};
-use stutel_rig::internal::report::Judged;
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
 
@@ -20,8 +19,8 @@ fn bench(role: &'static str, fault: Option<&str>) -> Bench {
 }
 
 fn judge<T>(bench: Bench, view: impl FnOnce(&Judged) -> T) -> T {
-    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
-    let (protocol, suite) = (bench.protocol, cli::suite_for(&SUITES, bench.role).unwrap());
+    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| project::load(&Sources::built_in()).unwrap());
+    let (protocol, suite) = (bench.protocol, project::suite_for(&SUITES, bench.role).unwrap());
     view(&Judged::new(&Job::unestimated(bench, suite, &Selection::default()).run_in_memory(), &[protocol]))
 }
 

@@ -4,24 +4,24 @@ use crate::support::{Folder, repository};
 use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
-use stutel_rig::internal::cli;
-use stutel_rig::internal::model::verdict::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::Judged;
+use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
 use stutel_rig::internal::model::{Character, ControlKind, Event, Settings};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::tap::Tap;
 use stutel_rig::internal::record::{DeviceRun, Entry};
-use stutel_rig::internal::report::{Judged, console};
+use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 
 /// A bench that declares nothing.
 fn bare_job(role: &'static str, character: Character, kind: ControlKind) -> Job {
-    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
+    static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| project::load(&Sources::built_in()).unwrap());
     let mut bench = Bench { settings: Settings::default(), ..Bench::reference(&Tap, role, character) };
     let Connection::Reference { control, .. } = &mut bench.connection else { unreachable!() };
     *control = kind;
-    Job::unestimated(bench, cli::suite_for(&SUITES, role).unwrap(), &Selection::default())
+    Job::unestimated(bench, project::suite_for(&SUITES, role).unwrap(), &Selection::default())
 }
 
 fn run(role: &'static str, character: Character, control: ControlKind) -> DeviceRun {

@@ -10,7 +10,7 @@ mod toy;
 
 use crate::bench::{AdapterModel, Memory};
 use crate::document::{Problems, Source};
-use crate::model::verdict::{CaseVerdict, Course, Judge};
+use crate::judge::{CaseVerdict, Course, Judge};
 use crate::model::{AttemptResult, Conditions, ControlKind, Protocol, Settings};
 use crate::runner::{Driver, replay};
 use crate::suite::{Suite, load};

@@ -1,7 +1,7 @@
 use super::{Trial, assert_told};
 use crate::bench::AdapterModel;
+use crate::judge::Verdict;
 use crate::model::Tolerance;
-use crate::model::verdict::Verdict;
 use crate::time::Duration;
 use rstest::rstest;
 

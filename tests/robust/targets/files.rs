@@ -7,14 +7,15 @@ use std::sync::Arc;
 use stutel_rig::internal::bench::Bench;
 use stutel_rig::internal::capture::{CaptureError, Frame, Input, Kind, Link, Printer, Sink, Style};
 use stutel_rig::internal::document::{Problems, Source};
+use stutel_rig::internal::judge::waiver::Waivers;
+use stutel_rig::internal::judge::{Judged, verify};
 use stutel_rig::internal::model::{Hearing, Settings, text};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::{self, raw::Raw, stutel::Stutel};
 use stutel_rig::internal::report::html::{self, Subject};
-use stutel_rig::internal::report::waiver::Waivers;
-use stutel_rig::internal::report::{Judged, console, diff, junit, outcome, verify};
+use stutel_rig::internal::report::{console, diff, junit, outcome};
 use stutel_rig::internal::runner::Job;
-use stutel_rig::internal::{cli, record, suite};
+use stutel_rig::internal::{project, record, suite};
 
 /// Gives its octets a few at a time, as a pipe may.
 struct Trickle(Cursor<Vec<u8>>, usize);
@@ -81,7 +82,7 @@ pub fn suite(input: &[u8]) {
     let _ = Waivers::parse(&source, &["ST-04".into()].into(), Default::default()).map_err(told);
     let suites = suite::load(&[source], &[], &protocols::catalogues()).map_err(told).unwrap_or_default();
     for suite in suites.into_iter().map(Arc::new) {
-        let bench = cli::reference_benches(std::slice::from_ref(&suite)).remove(0);
+        let bench = project::reference_benches(std::slice::from_ref(&suite)).remove(0);
         let mut job = Job::unestimated(bench, suite, &Selection::default());
         job.head.cases.truncate(1);
         let conclusion = console::conclusion(&[Judged::new(&job.run_in_memory(), &protocols::all())]);
