@@ -3,13 +3,13 @@
 use super::inputs::{find_role, roles};
 use super::terminal::emit_json;
 use super::{Failure, say};
-use crate::bench::ports::{self, Port};
-use crate::bench::{Bench, BenchError, calibration};
+use crate::bench::host::ports::{self, Port};
+use crate::bench::{Bench, BenchError};
+use crate::doctor::{Diagnosis, Found, diagnose, measure};
 use crate::document::Problem;
 use crate::model::text::brief_hex;
 use crate::protocols;
 use crate::report::Exit;
-use crate::runner::diagnosis::{Diagnosis, Found, diagnose};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -33,12 +33,12 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let bench = match (&arguments.bench, &arguments.port) {
         (Some(path), _) => Bench::read(path, &protocols::all())?.without_probe(),
         (None, Some(port)) => bench_on(port, arguments.role.as_deref())?,
+        (None, None) if arguments.json => {
+            emit_json(&ports_json())?;
+            return Ok(Exit::Passed);
+        }
         (None, None) => {
-            if arguments.json {
-                emit_json(&ports_json())?
-            } else {
-                list_ports()
-            }
+            list_ports();
             return Ok(Exit::Passed);
         }
     };
@@ -58,10 +58,13 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         say(format!("\n{}", no_device(&bench, &diagnosis)));
         return Ok(Exit::Undecided);
     };
-    let faults = faults(&bench, found, arguments.role.is_some() || arguments.bench.is_some());
-    let rate = bench.line().filter(|line| !line.is_udp()).map(|_| format!(" at {} bit/s", found.bit_rate));
-    say(format!("\nA device of the role {} answers{}.", found.role, rate.unwrap_or_default()));
-    faults.iter().for_each(say);
+    let rate = if bench.is_udp() { String::new() } else { format!(" at {} bit/s", found.bit_rate) };
+    say(format!("\nA device of the role {} answers{rate}.", found.role));
+    let is_role_stated = arguments.role.is_some() || arguments.bench.is_some();
+    let faults = faults(&bench, found, is_role_stated);
+    for fault in &faults {
+        say(fault);
+    }
     if !found.readings.is_empty() {
         say(format!("It takes these readings:\n\n{}", readings_table(found)));
     }
@@ -69,48 +72,72 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
 }
 
 pub fn bench_on(port: &str, role: Option<&str>) -> Result<Bench, Problem> {
-    let (protocol, role) = role
-        .map_or_else(|| roles().next().ok_or_else(|| Problem::general("no role is built in")), find_role)?;
+    let (protocol, role) = match role {
+        Some(name) => find_role(name)?,
+        None => roles().next().ok_or_else(|| Problem::general("no role is built in"))?,
+    };
     Bench::on_port(protocol, role, port)
 }
 
 pub fn readings_table(found: &Found) -> String {
-    found
-        .readings
-        .iter()
-        .map(|(reading, form)| format!("{reading} = \"{form}\"\n"))
-        .fold("[readings]\n".into(), |table: String, row| table + &row)
+    let mut table = String::from("[readings]\n");
+    for (reading, form) in &found.readings {
+        table += &format!("{reading} = \"{form}\"\n");
+    }
+    table
 }
 
 pub fn no_device(bench: &Bench, diagnosis: &Diagnosis) -> String {
-    match diagnosis {
-        _ if bench.line().is_some_and(|line| line.is_udp()) => format!("No device of the role {} answers. Check its address and port, the `bind` address that it sends to, and any firewall.", bench.role),
-        Diagnosis::Garbled(octets) => format!(
-            "Octets arrive ({} ...), and make no sense at any usual bit rate. Check the device's rate and its character format, the signal levels (V.28 against logic levels, which are inverted), and that it speaks this protocol on this port.",
-            brief_hex(octets, 16)
-        ),
-        _ => "The line is silent. Check the device's power, the cable (TX and RX crossed, ground joined), that this is its port, and whether it waits for DTR or RTS.".into(),
+    if bench.is_udp() {
+        return format!(
+            "No device of the role {} answers. Check its address and port, the `bind` address that it sends to, \
+             and any firewall.",
+            bench.role
+        );
     }
+    if let Diagnosis::Garbled(octets) = diagnosis {
+        return format!(
+            "Octets arrive ({} ...), and make no sense at any usual bit rate. Check the device's rate and its \
+             character format, the signal levels (V.28 against logic levels, which are inverted), and that it \
+             speaks this protocol on this port.",
+            brief_hex(octets, 16)
+        );
+    }
+    "The line is silent. Check the device's power, the cable (TX and RX crossed, ground joined), that this is \
+     its port, and whether it waits for DTR or RTS."
+        .into()
 }
 
+/// Where the device that was found differs from its bench.
 fn faults(bench: &Bench, found: &Found, is_role_stated: bool) -> Vec<String> {
-    let stated_rate = bench.line().map(|line| line.bit_rate).filter(|rate| *rate != found.bit_rate);
-    let faults = [
-        (is_role_stated && found.role != bench.role).then(|| format!("Wrong role: it is not {}. The role is the device's, so give `{}`.", bench.role, found.role)),
-        stated_rate.map(|rate| format!("Wrong rate: it does not run at {rate} bit/s. Set the device to that, or give `bit-rate = {}` under [line].", found.bit_rate)),
-        found.stuck_at.as_ref().map(|title| format!("No reading gets it through \"{title}\". `stutel-rig run --quick` shows the frames.")),
-    ];
-    faults.into_iter().flatten().collect()
+    let mut faults = Vec::new();
+    if is_role_stated && found.role != bench.role {
+        faults.push(format!(
+            "Wrong role: it is not {}. The role is the device's, so give `{}`.",
+            bench.role, found.role
+        ));
+    }
+    if let Some(line) = bench.line()
+        && line.bit_rate != found.bit_rate
+    {
+        faults.push(format!(
+            "Wrong rate: it does not run at {} bit/s. Set the device to that, or give `bit-rate = {}` under [line].",
+            line.bit_rate, found.bit_rate
+        ));
+    }
+    if let Some(title) = &found.stuck_at {
+        faults.push(format!(
+            "No reading gets it through \"{title}\". `stutel-rig run --quick` shows the frames."
+        ));
+    }
+    faults
 }
 
 /// False if the line does not echo.
-fn calibrate(bench: &Bench) -> Result<bool, Failure> {
-    let Some(measured) = bench.line().map(calibration::measure).transpose()?.flatten() else {
-        return Ok(false);
-    };
-    let path = measured
-        .store()
-        .map_err(|error| BenchError::Command(format!("the calibration cannot be stored: {error}")))?;
+fn calibrate(bench: &Bench) -> Result<bool, BenchError> {
+    let Some(line) = bench.line() else { return Ok(false) };
+    let Some(measured) = measure(line)? else { return Ok(false) };
+    let path = measured.store().map_err(|error| BenchError::CalibrationNotStored(error.into()))?;
     say("The line echoes, so it has a loopback plug. Writes of 1, 31, 32, 33 and 64 octets came back whole.");
     say(format!(
         "Round trips, less the octets' own time: best {}, median {}, worst {}.",
@@ -132,13 +159,16 @@ fn list_ports() {
     if all.is_empty() {
         say("No serial port is present. Plug the adapter in; `dmesg` shows whether its driver took it.");
     }
-    all.iter().for_each(|port| list_port(port, &all));
-    say(match ports::is_modem_manager_running() {
-        true => {
-            "ModemManager is running, and sends AT commands to new adapters. The udev rule in docs/adapters.md keeps it away."
-        }
-        false => "ModemManager is not running.",
-    });
+    for port in &all {
+        list_port(port, &all);
+    }
+    if ports::is_modem_manager_running() {
+        say(
+            "ModemManager is running, and sends AT commands to new adapters. The udev rule in docs/adapters.md keeps it away.",
+        );
+    } else {
+        say("ModemManager is not running.");
+    }
     say(
         "`stutel-rig doctor --port PORT` measures an adapter that has a loopback plug, or examines the device on it.",
     );
@@ -162,16 +192,13 @@ fn list_port(port: &Port, all: &[Port]) {
     let holders = ports::holders(&port.path);
     say(format!("{}: {}", port.path, port.describe()));
     say(format!("  in a bench file  port = \"{}\"", port.selector(all)));
-    say(format!(
-        "  permission       {}",
-        if ports::is_permitted(&port.path) {
-            "granted"
-        } else {
-            "denied: join the group that owns it, usually dialout"
-        }
-    ));
-    say(format!(
-        "  held by          {}",
-        if holders.is_empty() { "nothing that this user can see".into() } else { holders.join(", ") }
-    ));
+    let permission = if ports::is_permitted(&port.path) {
+        "granted"
+    } else {
+        "denied: join the group that owns it, usually dialout"
+    };
+    say(format!("  permission       {permission}"));
+    let held_by =
+        if holders.is_empty() { "nothing that this user can see".into() } else { holders.join(", ") };
+    say(format!("  held by          {held_by}"));
 }

@@ -28,21 +28,24 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         let problem = Problem::general(format!("{}: this bench has nothing to flash", path.display()));
         return Err(problem.help("give `image` and `chip` under [firmware]").into());
     }
-    arguments.image.iter().try_for_each(|image| bench.replace_image(image))?;
-    bench
-        .image()?
-        .iter()
-        .for_each(|image| say(format!("image: {}\nsha256: {}", image.path.display(), image.sha256)));
+    if let Some(image) = &arguments.image {
+        bench.replace_image(image)?;
+    }
+    if let Some(image) = bench.image()? {
+        say(format!("image: {}\nsha256: {}", image.path.display(), image.sha256));
+    }
 
     let signals = Signals { interrupted: interruption(), ..Signals::default() };
     let Opened { mut rig, conditions, facts } = bench.open(&signals, WhenBusy::Fail)?;
-    facts.flashing.iter().for_each(|flashing| say(format!("flashing: {flashing}")));
+    if let Some(flashing) = &facts.flashing {
+        say(format!("flashing: {flashing}"));
+    }
     let started = Driver { device: 0, protocol: bench.protocol, conditions: &conditions, rig: rig.as_mut() }
         .await_device();
     rig.close()?;
     let (told, exit) = match started {
         Ok(()) => ("started: the device speaks on its line".into(), Exit::Passed),
-        Err(Ending::Broken(cause)) => return Err(BenchError::Command(cause).into()),
+        Err(Ending::Broken(cause)) => return Err(BenchError::Trouble(cause).into()),
         Err(Ending::Silent(advice)) => (format!("not started: {advice}"), Exit::Undecided),
         Err(_) => ("interrupted before the device was heard".into(), Exit::Undecided),
     };

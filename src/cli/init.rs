@@ -3,11 +3,11 @@
 use super::doctor::{bench_on, no_device, readings_table};
 use super::sim::quoted;
 use super::{Failure, output, say};
-use crate::bench::ports;
+use crate::bench::host::ports;
+use crate::doctor::{Diagnosis, Found, diagnose};
 use crate::document::{Problem, Source};
 use crate::model::Catalogue;
 use crate::report::Exit;
-use crate::runner::diagnosis::{Diagnosis, Found, diagnose};
 use crate::suite::builtin::Sources;
 use std::path::{Path, PathBuf};
 
@@ -73,10 +73,12 @@ fn write_suites(folder: &Path) -> Result<Exit, Failure> {
     let Sources { cases, common } = Sources::built_in();
     let place = |source: &Source| folder.join(source.name.trim_start_matches("suites/"));
     let files: Vec<_> = common.iter().chain(&cases).map(|source| (place(source), &source.text)).collect();
-    files
-        .iter()
-        .try_for_each(|(path, _)| refuse_existing(path, "name another folder; nothing was written"))?;
-    files.iter().try_for_each(|(path, text)| output::replace(path, text))?;
+    for (path, _) in &files {
+        refuse_existing(path, "name another folder; nothing was written")?;
+    }
+    for (path, text) in &files {
+        output::replace(path, text)?;
+    }
     say(format!(
         "Wrote {} files to {1}. Next: stutel-rig run {1} --reference",
         files.len(),
@@ -92,8 +94,8 @@ fn choose_port(given: Option<String>) -> Result<String, Problem> {
     match (given, &adapters[..]) {
         // A path in a bench file is relative to that file.
         (Some(path), _) if Path::new(&path).exists() => {
-            Ok(ports::at(&std::path::absolute(&path).map_or(path, |path| path.display().to_string()))
-                .selector(&all))
+            let path = std::path::absolute(&path).map_or(path, |path| path.display().to_string());
+            Ok(ports::at(&path).selector(&all))
         }
         (Some(address), _) => Ok(address),
         (None, [only]) => Ok(only.selector(&all)),
@@ -109,12 +111,11 @@ fn choose_port(given: Option<String>) -> Result<String, Problem> {
 }
 
 fn bench_text(port: &str, found: &Found, catalogue: &Catalogue) -> String {
-    let (role, port, readings) = (found.role, quoted(port), readings_table(found));
-    let rate = format!(
-        "{}bit-rate = {}",
-        if found.bit_rate == catalogue.bit_rate { "# " } else { "" },
-        found.bit_rate
-    );
+    let role = found.role;
+    let port = quoted(port);
+    let readings = readings_table(found);
+    let comment = if found.bit_rate == catalogue.bit_rate { "# " } else { "" };
+    let rate = format!("{comment}bit-rate = {}", found.bit_rate);
     let timers: String = catalogue
         .all_timers()
         .filter(|timer| timer.declarable)

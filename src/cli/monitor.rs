@@ -32,7 +32,8 @@ pub fn run(Arguments { port, peer_port, role, bit_rate, options }: Arguments) ->
             .help("each direction needs a port of its own")
             .into());
     }
-    let (role, bit_rate) = (&link.conditions.role, bit_rate.unwrap_or(link.protocol.catalogue().bit_rate));
+    let role = &link.conditions.role;
+    let bit_rate = bit_rate.unwrap_or(link.protocol.catalogue().bit_rate);
     let peer = link.protocol.peer(role);
     let greeting = format!(
         "listening at {bit_rate} bit/s to {role} on {port} and {peer} on {peer_port}. Ctrl-C stops it"

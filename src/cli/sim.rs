@@ -2,13 +2,14 @@
 
 use super::inputs::find_role;
 use super::{Failure, interruption, output, say};
-use crate::bench::sim::{End, HexEnd, Link, StreamEnd, UdpEnd, serve};
-use crate::bench::{Bench, CONTROL_BIT_RATE, LineSetup};
+use crate::bench::config::{Address, CONTROL_BIT_RATE, LineSetup, Scheme, Target};
+use crate::bench::{Bench, BenchError};
 use crate::document::{Problem, Source};
 use crate::model::text::{normal_name, suggest};
 use crate::model::{Carrier, Catalogue, Character, Protocol};
 use crate::protocols;
 use crate::report::Exit;
+use crate::sim::{End, HexEnd, Link, StreamEnd, UdpEnd, serve};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -50,30 +51,33 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let (protocol, role) = find_role(&arguments.role)?;
     let fault = arguments.fault.as_deref().map(|name| find_fault(protocol, role, name)).transpose()?;
     let tables = settings_tables(protocol, &arguments.set)?;
-    let settings =
-        Bench::parse(&Source::new("--set", &bench_text(role, "port", "", None, &tables)), &protocols::all())?
-            .settings;
+    let stated = Source::new("--set", &bench_text(role, "port", "", None, &tables));
+    let settings = Bench::parse(&stated, &protocols::all())?.settings;
     let character = Character { fault, variety: arguments.variety, is_strict: arguments.strict };
     let mut device = protocol
         .device(role, &settings, &character)
         .ok_or_else(|| Problem::general(format!("the role {role} has no reference device")))?;
 
-    let (stop, (mut line, line_keys)) = (interruption(), open_line(&arguments, protocol.catalogue())?);
-    let control = arguments.control_port.as_deref().map_or_else(
-        || Ok(End::pty().ok()),
-        |port| End::open(&LineSetup::new(port, CONTROL_BIT_RATE)).map(Some),
-    )?;
+    let stop = interruption();
+    let port = parse_port("--port", arguments.port.as_deref())?;
+    let control_port = parse_port("--control-port", arguments.control_port.as_deref())?;
+    let is_cabled = control_port.is_some() || port.as_ref().is_some_and(|port| !port.is_udp());
+    let (mut line, line_keys) = open_line(port, &arguments, protocol.catalogue())?;
+    let control = match control_port {
+        Some(port) => Some(End::open(&LineSetup::new(port, CONTROL_BIT_RATE)).map_err(BenchError::from)?),
+        None => End::pty().ok(),
+    };
     let path = arguments.bench_out.clone().unwrap_or_else(|| {
         std::env::temp_dir().join(format!("stutel-rig-{role}-{:08x}.toml", fastrand::u32(..)))
     });
-    output::replace(
-        &path,
-        &bench_text(role, &line.name(), &line_keys, control.as_ref().map(|control| &*control.name), &tables),
-    )?;
+    let control_name = control.as_ref().map(|control| control.name.as_str());
+    output::replace(&path, &bench_text(role, &line.name(), &line_keys, control_name, &tables))?;
     say(format!("port: {}", line.name()));
-    control.iter().for_each(|control| say(format!("control: {}", control.name)));
+    if let Some(name) = control_name {
+        say(format!("control: {name}"));
+    }
     say(format!("bench: {}", path.display()));
-    if [&arguments.port, &arguments.control_port].into_iter().flatten().any(|port| !port.contains("://")) {
+    if is_cabled {
         say(
             "In the bench file, change each port that was given here to the one at the other end of its cable.",
         );
@@ -83,46 +87,62 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         role.to_uppercase(),
         character.fault.map(|name| format!(" with the fault {name}")).unwrap_or_default()
     ));
-    let served = serve(device.as_mut(), line.as_mut(), control, &stop);
+    let served = serve(device.as_mut(), line.as_mut(), control, &mut |text| say(text), &stop);
     if arguments.bench_out.is_none() {
         let _ = std::fs::remove_file(path);
     }
     Ok(served.map(|()| Exit::Passed)?)
 }
 
+fn parse_port(flag: &str, text: Option<&str>) -> Result<Option<Address>, Problem> {
+    text.map(str::parse).transpose().map_err(|error| Problem::general(format!("{flag}: {error}")))
+}
+
 /// The line, and what else the bench file must say under `[line]`.
-fn open_line(arguments: &Arguments, catalogue: &Catalogue) -> Result<(Box<dyn Link>, String), Failure> {
-    let given = arguments.port.as_deref().map(|port| LineSetup::of(port, catalogue));
-    let end = || given.as_ref().map_or_else(End::pty, End::open);
-    let udp = given.as_ref().filter(|line| line.is_udp()).and_then(|line| line.port.split_once("://"));
-    let udp =
-        udp.map(|(_, address)| address).or((given.is_none() && !arguments.serial).then_some("127.0.0.1:0"));
-    Ok(match (catalogue.carrier, udp) {
-        (Carrier::Stream, _) if given.as_ref().is_some_and(LineSetup::is_udp) => {
+type OpenLine = (Box<dyn Link>, String);
+
+fn open_line(
+    port: Option<Address>,
+    arguments: &Arguments,
+    catalogue: &Catalogue,
+) -> Result<OpenLine, Failure> {
+    let is_stream = catalogue.carrier == Carrier::Stream;
+    let udp_endpoint = match port.as_ref().map(Address::target) {
+        Some(Target::Network(Scheme::Udp, endpoint)) => Some(endpoint.as_str()),
+        None if !is_stream && !arguments.serial => Some("127.0.0.1:0"),
+        _ => None,
+    };
+    if let Some(endpoint) = udp_endpoint {
+        if is_stream {
             return Err(Problem::general("--port: `udp://` cannot carry this role's serial line").into());
         }
-        (Carrier::Stream, _) => {
-            let line =
-                StreamEnd::new(end()?, catalogue.format.octet_time(catalogue.bit_rate), arguments.paced);
-            (Box::new(line), if arguments.paced { "paced = true\n" } else { "" }.into())
-        }
-        (Carrier::Datagrams, Some(address)) => {
-            let line = UdpEnd::bind(address)?;
-            let bind = format!("bind = \"{}\"\n", line.peer());
-            (Box::new(line), bind)
-        }
-        (Carrier::Datagrams, None) => (Box::new(HexEnd::new(end()?)), String::new()),
-    })
+        let line = UdpEnd::bind(endpoint).map_err(BenchError::from)?;
+        let keys = format!("bind = \"{}\"\n", line.peer());
+        return Ok((Box::new(line), keys));
+    }
+
+    let end = match port {
+        Some(port) => End::open(&LineSetup::of(port, catalogue)),
+        None => End::pty(),
+    };
+    let end = end.map_err(BenchError::from)?;
+    if !is_stream {
+        return Ok((Box::new(HexEnd::new(end)), String::new()));
+    }
+    let line = StreamEnd::new(end, catalogue.format.octet_time(catalogue.bit_rate), arguments.paced);
+    let keys = if arguments.paced { "paced = true\n" } else { "" };
+    Ok((Box::new(line), keys.into()))
 }
 
 fn find_fault(protocol: &dyn Protocol, role: &str, name: &str) -> Result<String, Problem> {
     let known: Vec<&str> =
         protocol.faults().into_iter().filter(|fault| fault.role == role).map(|fault| fault.name).collect();
-    let unknown = || {
-        Problem::general(format!("the role {role} has no fault `{name}`"))
-            .help(suggest(name, known.iter().copied()) + " `stutel-rig faults --list` names them all")
-    };
-    Some(normal_name(name)).filter(|name| known.contains(&name.as_str())).ok_or_else(unknown)
+    let wanted = normal_name(name);
+    if known.contains(&wanted.as_str()) {
+        return Ok(wanted);
+    }
+    let help = suggest(name, known.iter().copied()) + " `stutel-rig faults --list` names them all";
+    Err(Problem::general(format!("the role {role} has no fault `{name}`")).help(help))
 }
 
 /// `[declared]` and `[readings]` of a reference device, with the user's changes.
@@ -131,25 +151,29 @@ fn settings_tables(protocol: &dyn Protocol, changes: &[String]) -> Result<String
     let timers = settings.timers.into_iter().map(|(name, time)| (name, time.to_string()));
     let mut values: BTreeMap<String, String> =
         timers.chain(settings.texts).chain(settings.readings).collect();
-    values.extend(settings.tolerance.map(|tolerance| ("tolerance".into(), tolerance.to_string())));
+    if let Some(tolerance) = settings.tolerance {
+        values.insert("tolerance".into(), tolerance.to_string());
+    }
     for change in changes {
         let (key, value) = change
             .split_once('=')
             .ok_or_else(|| Problem::general(format!("--set: `{change}` is not KEY=VALUE")))?;
         values.insert(normal_name(key), value.into());
     }
-    let rows = |is_reading| {
-        let values =
-            values.iter().filter(move |(key, _)| protocol.catalogue().reading(key).is_some() == is_reading);
-        values.map(|(key, value)| format!("{key} = {}\n", quoted(value))).collect::<String>()
-    };
-    Ok(format!("[declared]\n{}\n[readings]\n{}", rows(false), rows(true)))
+    let mut declared = String::new();
+    let mut readings = String::new();
+    for (key, value) in &values {
+        let is_reading = protocol.catalogue().reading(key).is_some();
+        let table = if is_reading { &mut readings } else { &mut declared };
+        *table += &format!("{key} = {}\n", quoted(value));
+    }
+    Ok(format!("[declared]\n{declared}\n[readings]\n{readings}"))
 }
 
 fn bench_text(role: &str, port: &str, line_keys: &str, control: Option<&str>, tables: &str) -> String {
     let control = control.map(|port| format!("[control]\nport = {}\n\n", quoted(port))).unwrap_or_default();
     format!(
-        "[device]\nname = \"Reference {}\"\nrole = \"{role}\"\n\n[line]\nport = {}\n{line_keys}\n{control}{tables}",
+        "[device]\nname = \"Reference {}\"\nrole = \"{role}\"\nreference = true\n\n[line]\nport = {}\n{line_keys}\n{control}{tables}",
         role.to_uppercase(),
         quoted(port)
     )

@@ -5,7 +5,8 @@ use crate::support::{Folder, Sim, has_tool};
 use probe_rs::flashing::{DownloadOptions, ElfLoader, build_loader};
 use probe_rs::integration::FakeProbe;
 use rstest::rstest;
-use stutel_rig::internal::bench::{Bench, BenchError, Signals, WhenBusy};
+use stutel_rig::internal::bench::device::ProbeError;
+use stutel_rig::internal::bench::{Bench, BenchError, PortError, Signals, WhenBusy};
 use stutel_rig::internal::model::verdict::Verdict;
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::record::{DeviceRun, Stop};
@@ -122,14 +123,14 @@ fn attaching_is_tried_three_times(#[case] refusals: usize, #[case] told: &str) {
 fn a_board_that_another_run_holds_is_not_flashed() {
     let setup = Setup::new();
     let line_alone = setup.bench("").without_probe().open(&Signals::default(), WhenBusy::Fail).unwrap();
-    assert!(matches!(setup.flash(""), Err(BenchError::Busy { .. })));
+    assert!(matches!(setup.flash(""), Err(BenchError::Port(PortError::Busy { .. }))));
     assert_eq!(setup.desk.board().pages_written, 0);
     drop(line_alone);
 
     let _whole =
         setup.bench("[control]\ncommand = ['true']").open(&Signals::default(), WhenBusy::Fail).unwrap();
     assert!(!setup.desk.board().is_attached);
-    assert!(matches!(setup.flash(""), Err(BenchError::ProbeBusy(_))));
+    assert!(matches!(setup.flash(""), Err(BenchError::Probe(ProbeError::Busy(_)))));
 }
 
 #[rstest]

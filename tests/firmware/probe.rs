@@ -14,7 +14,7 @@ use probe_rs::probe::{DebugProbe, DebugProbeError, Probe, WireProtocol};
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use stutel_rig::internal::bench::Bench;
-use stutel_rig::internal::bench::probe::{ProbeId, Probes};
+use stutel_rig::internal::bench::config::probe::{ProbeId, Probes};
 
 /// One probe, with its board.
 #[derive(Clone)]
@@ -35,7 +35,7 @@ impl Desk {
     pub fn plug_into(&self, mut bench: Bench) -> Bench {
         let setup = bench.firmware.as_mut().unwrap().probe.as_mut().unwrap();
         self.board().algorithm = setup.chip.flash_algorithms[0].clone();
-        setup.probes = Arc::new(self.clone());
+        setup.probes = Some(Arc::new(self.clone()));
         bench
     }
 }

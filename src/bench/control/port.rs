@@ -1,0 +1,73 @@
+//! A second line as the control channel. A request is one line of text, and so is its reply.
+
+use super::reply::find_reply;
+use super::server::{ControlError, ExchangeError, RESET, Server};
+use crate::bench::config::LineSetup;
+use crate::bench::host::Signals;
+use crate::bench::host::command::LONGEST_OUTPUT;
+use crate::bench::transport::{self, Wire, time_left};
+use crate::engine::Request;
+use crate::time::Duration;
+
+pub struct ControlPort {
+    line: LineSetup,
+    wire: Option<Box<dyn Wire>>,
+    timeout: Duration,
+    /// A board's own USB port vanishes when the board is reset, and comes back.
+    was_reset: bool,
+}
+
+impl ControlPort {
+    pub fn new(line: LineSetup, wire: Box<dyn Wire>, timeout: Duration) -> Self {
+        Self { line, wire: Some(wire), timeout, was_reset: false }
+    }
+
+    fn try_asking(&mut self, request: &Request) -> Result<String, ExchangeError> {
+        // An emulator's port that has closed may soon be another program's.
+        let may_come_back = self.was_reset && !self.line.is_emulated;
+        self.was_reset = request.verb() == RESET;
+        let wire = self.wire.as_deref_mut().ok_or(ExchangeError::Closed)?;
+        match exchange(wire, request, self.timeout) {
+            Err(ExchangeError::Io(_)) if may_come_back => {
+                // While the old handle is open, the port would come back under another name.
+                self.wire = None;
+                let wire = transport::open_within(&self.line, self.timeout, &Signals::default())?;
+                exchange(self.wire.insert(wire).as_mut(), request, self.timeout)
+            }
+            reply => reply,
+        }
+    }
+}
+
+impl Server for ControlPort {
+    fn ask(&mut self, request: &Request) -> Result<String, ControlError> {
+        self.try_asking(request).map_err(|cause| ControlError::Port { port: self.line.port.clone(), cause })
+    }
+}
+
+/// Writes the request, and reads up to its reply or the time limit.
+pub fn exchange(wire: &mut dyn Wire, request: &Request, timeout: Duration) -> Result<String, ExchangeError> {
+    let started = std::time::Instant::now();
+    transport::drain(wire)?;
+    wire.write(format!("{}\n", request.line).as_bytes())?;
+    let mut heard = String::new();
+    let mut searched = 0;
+    let mut buffer = [0; 4096];
+    loop {
+        let lines = whole_lines(&heard[searched..]);
+        if let Some(reply) = find_reply(lines) {
+            return Ok(reply);
+        }
+        searched += lines.len();
+        let left = time_left(timeout, started);
+        if left == Duration::ZERO || heard.len() >= LONGEST_OUTPUT {
+            return Err(ExchangeError::NoReply { verb: request.verb().into(), timeout, heard });
+        }
+        let count = wire.read(&mut buffer, left)?;
+        heard += &String::from_utf8_lossy(&buffer[..count]);
+    }
+}
+
+fn whole_lines(text: &str) -> &str {
+    &text[..text.rfind(['\r', '\n']).unwrap_or(0)]
+}

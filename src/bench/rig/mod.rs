@@ -1,0 +1,14 @@
+//! What the runner drives. A [`Rig`] answers each output of the engine with an input: from a real
+//! line in real time (`live`), or from a device in memory on the virtual clock (`memory`).
+
+mod direction;
+mod interface;
+mod lateness;
+mod live;
+mod memory;
+mod open;
+mod trouble;
+
+pub use direction::Direction;
+pub use interface::{Opened, Rig};
+pub use memory::Memory;

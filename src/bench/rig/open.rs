@@ -1,0 +1,111 @@
+//! From a bench to its rig, and to the conditions under which the engine will judge.
+
+use super::interface::Opened;
+use super::live::Live;
+use super::memory::Memory;
+use crate::bench::config::{AdapterModel, Bench, Connection, ControlSetup, LineSetup};
+use crate::bench::control::RESET;
+use crate::bench::device::{BenchError, Station, WhenBusy};
+use crate::bench::host::{PortError, Signals};
+use crate::bench::transport;
+use crate::model::{Carrier, Character, Conditions, ControlKind, SerialSettings};
+use crate::record::{LineFacts, LineKind};
+use crate::time::Duration;
+
+const MOST_DISCARDED_KEPT: usize = 4096;
+
+impl Bench {
+    /// What is known without touching the device.
+    pub fn conditions(&self) -> Conditions {
+        match &self.connection {
+            Connection::Reference { adapter, control, .. } => self.conditions_in_memory(adapter, *control),
+            Connection::Port { line, control } => self.conditions_on_port(line, control),
+        }
+    }
+
+    pub fn open(&self, signals: &Signals, when_busy: WhenBusy) -> Result<Opened, BenchError> {
+        match &self.connection {
+            Connection::Reference { character, adapter, .. } => self.open_in_memory(character, *adapter),
+            Connection::Port { line, control } => self.open_on_port(line, control, signals, when_busy),
+        }
+    }
+
+    fn conditions_in_memory(&self, adapter: &AdapterModel, control: ControlKind) -> Conditions {
+        let catalogue = self.protocol.catalogue();
+        let is_udp = catalogue.carrier == Carrier::Datagrams;
+        let serial = SerialSettings { bit_rate: catalogue.bit_rate, format: catalogue.format };
+        Conditions {
+            role: self.role.into(),
+            settings: self.settings.clone(),
+            control,
+            octet_time: if is_udp { Duration::ZERO } else { serial.format.octet_time(serial.bit_rate) },
+            serial: (!is_udp).then_some(serial),
+            allowance: adapter.allowance(),
+            has_modem_lines: !is_udp,
+            is_udp,
+            commanded: Vec::new(),
+        }
+    }
+
+    fn conditions_on_port(&self, line: &LineSetup, control: &ControlSetup) -> Conditions {
+        let adapter = transport::adapter_of(line);
+        let serial = SerialSettings { bit_rate: line.bit_rate, format: line.format };
+        let probe_resets = self.probe().is_some_and(|probe| probe.serves_reset());
+        let has_own_reset = control.commands.reset.is_some() || probe_resets;
+        Conditions {
+            role: self.role.into(),
+            settings: self.settings.clone(),
+            control: control.kind(),
+            octet_time: adapter.octet_time,
+            serial: (!line.is_udp()).then_some(serial),
+            allowance: adapter.allowance,
+            has_modem_lines: adapter.has_modem_lines,
+            is_udp: line.is_udp(),
+            commanded: if has_own_reset { vec![RESET.into()] } else { Vec::new() },
+        }
+    }
+
+    fn open_in_memory(&self, character: &Character, adapter: AdapterModel) -> Result<Opened, BenchError> {
+        let Some(device) = self.protocol.device(self.role, &self.settings, character) else {
+            return Err(BenchError::NoReference { role: self.role });
+        };
+        let conditions = self.conditions();
+        let facts = LineFacts {
+            kind: LineKind::Virtual,
+            description: "a line in memory, on a virtual clock".into(),
+            latency_source: "the adapter model".into(),
+            flashing: None,
+            discarded: Vec::new(),
+        };
+        Ok(Opened { rig: Box::new(Memory::new(device, &conditions, adapter)), conditions, facts })
+    }
+
+    fn open_on_port(
+        &self,
+        line: &LineSetup,
+        control: &ControlSetup,
+        signals: &Signals,
+        when_busy: WhenBusy,
+    ) -> Result<Opened, BenchError> {
+        let mut station = Station::new(self, line, control, signals);
+        let mut ports = station.start(when_busy)?;
+        // Opening may have lowered the adapter's latency timer, so it is looked at only now.
+        let adapter = transport::adapter_of(&ports.line);
+        let conditions = self.conditions();
+
+        // The clock starts before the port is emptied, so that the port was truly empty at its start.
+        let origin = std::time::Instant::now();
+        let mut discarded = transport::drain(ports.wire.as_mut())
+            .map_err(|error| PortError::unusable(&ports.line.port, error))?;
+        discarded.truncate(MOST_DISCARDED_KEPT);
+        let facts = LineFacts {
+            kind: adapter.kind,
+            description: adapter.description,
+            latency_source: adapter.latency_source,
+            flashing: station.flashing.take(),
+            discarded,
+        };
+        let rig = Live::new(self, station, ports, &conditions, signals, origin);
+        Ok(Opened { rig: Box::new(rig), conditions, facts })
+    }
+}

@@ -1,0 +1,84 @@
+//! A serial port on another machine, by plain TCP. It carries octets and nothing else.
+
+use super::socket::is_readable;
+use super::wire::{Transport, WRITE_TIMEOUT, Wire};
+use crate::bench::config::LineSetup;
+use crate::bench::host::PortError;
+use crate::bench::host::adapter::Profile;
+use crate::model::Allowance;
+use crate::record::LineKind;
+use crate::time::Duration;
+use std::io::{self, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
+use std::time::Instant;
+
+pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// A server's own adapter and buffering. The round trip is measured apart.
+const REMOTE: Allowance = Allowance { send: Duration::from_millis(5), receive: Duration::from_millis(40) };
+
+pub(super) struct TcpPort<'a> {
+    pub endpoint: &'a str,
+}
+
+impl Transport for TcpPort<'_> {
+    fn profile(&self, line: &LineSetup) -> Profile {
+        Profile {
+            kind: LineKind::Network,
+            description: "a remote port".into(),
+            key: line.port.to_string(),
+            cautious_latency: REMOTE,
+            has_modem_lines: false,
+        }
+    }
+
+    fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
+        let tcp = Tcp::connect(self.endpoint).map_err(|error| PortError::unreachable(&line.port, error))?;
+        Ok(Box::new(tcp))
+    }
+}
+
+pub(super) struct Tcp {
+    stream: TcpStream,
+    /// Plain TCP has nothing to probe with, so this is its only measure of the network.
+    connect_time: Duration,
+}
+
+impl Tcp {
+    /// Tries each address that the host's name stands for.
+    pub fn connect(endpoint: &str) -> io::Result<Self> {
+        let mut last_error = io::ErrorKind::AddrNotAvailable.into();
+        for address in endpoint.to_socket_addrs()? {
+            let started = Instant::now();
+            match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT.into()) {
+                Ok(stream) => {
+                    let connect_time = started.elapsed().into();
+                    stream.set_nodelay(true)?;
+                    stream.set_write_timeout(Some(WRITE_TIMEOUT.into()))?;
+                    return Ok(Self { stream, connect_time });
+                }
+                Err(error) => last_error = error,
+            }
+        }
+        Err(last_error)
+    }
+}
+
+impl Wire for Tcp {
+    fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        if !is_readable(&self.stream, timeout)? {
+            return Ok(0);
+        }
+        match self.stream.read(buffer)? {
+            0 => Err(io::ErrorKind::UnexpectedEof.into()),
+            count => Ok(count),
+        }
+    }
+
+    fn write(&mut self, octets: &[u8]) -> io::Result<()> {
+        self.stream.write_all(octets)
+    }
+
+    fn round_trip(&self) -> Duration {
+        self.connect_time
+    }
+}

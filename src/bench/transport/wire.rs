@@ -1,0 +1,78 @@
+//! What every kind of port must offer: a [`Transport`] before it is opened, and a [`Wire`] after.
+
+use crate::bench::config::LineSetup;
+use crate::bench::host::PortError;
+use crate::bench::host::adapter::Profile;
+use crate::model::{Carrier, ModemLine};
+use crate::time::Duration;
+use std::collections::BTreeMap;
+use std::io;
+
+/// A write that the port does not take within this time has stalled.
+pub const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub const LARGEST_DATAGRAM: usize = 65_535;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arrival {
+    pub count: usize,
+    pub ttl: Option<u8>,
+}
+
+/// A port of one kind, not yet open.
+pub(super) trait Transport {
+    fn profile(&self, line: &LineSetup) -> Profile;
+
+    fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError>;
+
+    /// Whether the port itself keeps messages apart.
+    fn carrier(&self) -> Carrier {
+        Carrier::Stream
+    }
+}
+
+pub trait Wire: Send {
+    /// Waits for octets for up to `timeout`. Zero means that none came; an end of file is an error.
+    fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize>;
+
+    /// The same for a line whose messages may be empty.
+    fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<Option<Arrival>> {
+        let count = self.read(buffer, timeout)?;
+        Ok((count > 0).then_some(Arrival { count, ttl: None }))
+    }
+
+    fn write(&mut self, octets: &[u8]) -> io::Result<()>;
+
+    /// How much longer what was written takes to leave, where the line's octet time does not say.
+    fn backlog(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Sets the outputs in `set`, and reads the inputs. `None` if the line has no such signals.
+    fn lines(&mut self, _set: &BTreeMap<ModemLine, bool>) -> Option<BTreeMap<ModemLine, bool>> {
+        None
+    }
+
+    /// How long a network has lately taken, there and back.
+    fn round_trip(&self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+/// What remains of a `limit` that began at `started`. It is never negative.
+pub fn time_left(limit: Duration, started: std::time::Instant) -> Duration {
+    (limit - started.elapsed().into()).max(Duration::ZERO)
+}
+
+/// Reads what is waiting, up to a bound, so that a babbling device cannot hold the rig here.
+pub fn drain(wire: &mut dyn Wire) -> io::Result<Vec<u8>> {
+    let mut drained = Vec::new();
+    let mut buffer = [0; 4096];
+    for _ in 0..64 {
+        match wire.read(&mut buffer, Duration::ZERO)? {
+            0 => break,
+            count => drained.extend(&buffer[..count]),
+        }
+    }
+    Ok(drained)
+}
