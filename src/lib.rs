@@ -24,6 +24,8 @@ pub mod internal {
     #[cfg(feature = "host")]
     pub mod cli;
     #[cfg(feature = "host")]
+    pub mod doctor;
+    #[cfg(feature = "host")]
     pub mod document;
     #[cfg(feature = "host")]
     pub mod engine;
@@ -41,6 +43,8 @@ pub mod internal {
     pub mod report;
     #[cfg(feature = "host")]
     pub mod runner;
+    #[cfg(feature = "host")]
+    pub mod sim;
     #[cfg(feature = "host")]
     pub mod suite;
 }

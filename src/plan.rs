@@ -55,7 +55,9 @@ pub fn plan(
         PlannedCase { info: case.info.clone(), intent, expected }
     };
     let mut planned: Vec<_> = cases.iter().copied().map(plan_one).collect();
-    selection.shard.into_iter().for_each(|shard| keep_shard(&mut planned, shard));
+    if let Some(shard) = selection.shard {
+keep_shard(&mut planned, shard);
+}
     planned
 }
 

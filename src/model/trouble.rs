@@ -13,6 +13,8 @@ pub enum Trouble {
     /// The port was unplugged or closed, or a call on it failed.
     #[error("{0}")]
     PortLost(String),
+    #[error("a call on the port did not return: unplug the adapter, and plug it in again")]
+    PortHung,
     /// The control channel gave no reply, or its command failed.
     #[error("{0}")]
     ControlFailed(String),

@@ -2,13 +2,13 @@
 
 use crate::document::Source;
 use crate::model::text::hex_string;
-use crate::model::{Allowance, AttemptResult, CaseInfo, Conditions, Input, Requirement, Skip};
+use crate::model::{Allowance, AttemptResult, CaseInfo, Conditions, Input, Requirement, Skip, Trouble};
 use crate::protocols::Sources;
 use crate::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 pub const RIG_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -122,6 +122,9 @@ pub struct Firmware {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct DeviceHead {
     pub identity: Identity,
+    /// It is one of the rig's own reference devices, which no buyer can accept.
+    #[serde(default)]
+    pub is_reference: bool,
     #[serde(default)]
     pub firmware: Option<Firmware>,
     #[serde(default)]
@@ -165,13 +168,19 @@ impl DeviceHead {
             ..head.identity.clone()
         };
         let firmware = |head: &Self| head.firmware.as_ref().map(|firmware| firmware.sha256.to_lowercase());
-        match () {
-            () if !self.has_role_of(other) => Err(Unlike::Role),
-            () if identity(self) != identity(other) => Err(Unlike::Identity),
-            () if firmware(self) != firmware(other) => Err(Unlike::Firmware),
-            () if self.conditions.settings != other.conditions.settings => Err(Unlike::Settings),
-            () => Ok(()),
+        if !self.has_role_of(other) {
+            return Err(Unlike::Role);
         }
+        if identity(self) != identity(other) {
+            return Err(Unlike::Identity);
+        }
+        if firmware(self) != firmware(other) {
+            return Err(Unlike::Firmware);
+        }
+        if self.conditions.settings != other.conditions.settings {
+            return Err(Unlike::Settings);
+        }
+        Ok(())
     }
 
     pub fn has_role_of(&self, other: &Self) -> bool {
@@ -181,12 +190,16 @@ impl DeviceHead {
     /// The place of the one of `others` that is this device, or else how the nearest differs.
     /// Twins are told apart by their ports.
     pub fn find_like<'a>(&self, others: impl Iterator<Item = &'a Self>) -> Result<usize, Unlike> {
-        let compared: Vec<_> =
-            others.map(|other| self.compare(other).map(|()| other.port != self.port)).collect();
-        let like =
-            compared.iter().zip(0..).filter_map(|(is_moved, place)| Some((is_moved.ok()?, place))).min();
-        like.map(|(_, place)| place)
-            .ok_or_else(|| compared.iter().filter_map(|unlike| unlike.err()).max().unwrap_or(Unlike::Role))
+        let mut on_another_port = None;
+        let mut least_difference = Unlike::Role;
+        for (place, other) in others.enumerate() {
+            match self.compare(other) {
+                Ok(()) if other.port == self.port => return Ok(place),
+                Ok(()) => on_another_port = on_another_port.or(Some(place)),
+                Err(difference) => least_difference = least_difference.max(difference),
+            }
+        }
+        on_another_port.ok_or(least_difference)
     }
 }
 
@@ -248,7 +261,7 @@ pub struct LineFacts {
     pub discarded: Vec<u8>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Attempt {
     pub device: usize,
     pub case: String,
@@ -268,5 +281,5 @@ pub struct Attempt {
 pub enum Stop {
     Silent,
     Interrupted,
-    Broken(String),
+    Broken(Trouble),
 }

@@ -1,6 +1,7 @@
 //! Writes and reads a record's file.
 
-use super::{Digest, Entry, FORMAT, Hasher, Header, Run};
+use super::error::{Damage, RecordError};
+use super::{Digest, Entry, FORMAT, Hasher, RecordFile, Run, migrate};
 use serde::de::IgnoredAny;
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -10,18 +11,6 @@ pub const RECORD_FILE: &str = "record.jsonl";
 /// Above the line of the longest attempt that the engine allows.
 const LONGEST_LINE: u64 = 1 << 29;
 const PART: u64 = 1 << 16;
-
-#[derive(Debug, thiserror::Error)]
-pub enum RecordError {
-    #[error("{}: cannot be written: {cause}", path.display())]
-    Write { path: PathBuf, cause: io::Error },
-    #[error("{}: another run is writing it; give this one its own --out", .0.display())]
-    InUse(PathBuf),
-    #[error("{}: cannot be read: {cause}", path.display())]
-    Read { path: PathBuf, cause: io::Error },
-    #[error("{}:{line}: {cause}", path.display())]
-    Damaged { path: PathBuf, line: usize, cause: String },
-}
 
 /// Holds the record's lock.
 pub struct Writer {
@@ -50,10 +39,10 @@ impl Writer {
 
     /// One write for each line, so that a killed run leaves at most its last line cut.
     pub fn append(&mut self, entry: &Entry) -> Result<(), RecordError> {
-        let mut line = serde_json::to_vec(entry).map_err(io::Error::from);
-        line.iter_mut().for_each(|line| line.push(b'\n'));
-        line.and_then(|line| self.file.write_all(&line))
-            .map_err(|cause| RecordError::Write { path: self.path.clone(), cause })
+        let wrong = |cause| RecordError::Write { path: self.path.clone(), cause };
+        let mut line = serde_json::to_vec(entry).map_err(|error| wrong(error.into()))?;
+        line.push(b'\n');
+        self.file.write_all(&line).map_err(wrong)
     }
 }
 
@@ -66,21 +55,6 @@ fn end_last_line(file: &mut File, length: u64) -> io::Result<()> {
     if octet == *b"\n" { Ok(()) } else { file.write_all(b"\n") }
 }
 
-/// A record on disk, as a report cites it.
-#[derive(Clone, Debug)]
-pub struct RecordFile {
-    pub path: PathBuf,
-    pub digest: Digest,
-    pub started: jiff::Timestamp,
-    pub rig_version: String,
-}
-
-impl RecordFile {
-    pub fn new(path: &Path, header: &Header, digest: Digest) -> Self {
-        Self { path: path.into(), digest, started: header.started, rig_version: header.rig_version.clone() }
-    }
-}
-
 /// Gives a record's entries one by one. A last line that was cut short is not part of it.
 pub struct Reader {
     path: PathBuf,
@@ -88,7 +62,8 @@ pub struct Reader {
     line: Vec<u8>,
     number: usize,
     length: u64,
-    has_begun: bool,
+    /// `None` until the header is read.
+    format: Option<u32>,
     is_cut: bool,
     hasher: Hasher,
 }
@@ -101,8 +76,7 @@ impl Reader {
 
     /// `path` only names it in errors.
     pub fn new(path: &Path, file: impl BufRead + 'static) -> Self {
-        let (line, number, length, has_begun, is_cut, hasher) = Default::default();
-        Self { path: path.into(), file: Box::new(file), line, number, length, has_begun, is_cut, hasher }
+        Self { path: path.into(), file: Box::new(file), line: Vec::new(), number: 0, length: 0, format: None, is_cut: false, hasher: Hasher::default() }
     }
 
     /// A last line was cut short, and is left out.
@@ -114,12 +88,15 @@ impl Reader {
         if !self.advance()? {
             return Ok(None);
         }
-        if !std::mem::replace(&mut self.has_begun, true) {
-            check_format(content(&self.line)).map_err(|cause| self.damaged(cause))?;
+        let line = content(&self.line);
+        if self.format.is_none() {
+            self.format = Some(format_of(line).map_err(|damage| self.damaged(damage))?);
         }
-        serde_json::from_slice(content(&self.line))
-            .map(Some)
-            .map_err(|error| self.damaged(format!("this is no line of a record: {error}")))
+        let mut entry = serde_json::from_slice(line).map_err(|error| self.damaged(Damage::Unreadable(error)))?;
+        if self.format == Some(1) {
+            migrate::from_format_1(&mut entry);
+        }
+        Ok(Some(entry))
     }
 
     /// The number of the line last read, from 1.
@@ -164,20 +141,21 @@ impl Reader {
             if read.map_err(|cause| RecordError::Read { path: self.path.clone(), cause })? == 0 {
                 break;
             } else if self.line.len() as u64 >= PART && !content(&self.line).starts_with(b"{") {
-                return Err(self.damaged("this is no line of a record".into()));
+                return Err(self.damaged(Damage::NotJson));
             } else if self.line.len() as u64 > LONGEST_LINE {
-                let limit = LONGEST_LINE >> 20;
-                return Err(self.damaged(format!("this line is longer than the limit of {limit} MiB")));
+                return Err(self.damaged(Damage::TooLong(LONGEST_LINE >> 20)));
             }
         }
         Ok(self.line.len() as u64)
     }
 
-    pub fn damaged(&self, cause: String) -> RecordError {
+    pub fn damaged(&self, cause: Damage) -> RecordError {
         RecordError::Damaged { path: self.path.clone(), line: self.number, cause }
     }
 }
 
+/// An editor may have added a byte order mark. The file is not decoded as other text is, since
+/// resuming appends to it at a length in octets.
 fn content(line: &[u8]) -> &[u8] {
     line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(line).trim_ascii()
 }
@@ -185,7 +163,8 @@ fn content(line: &[u8]) -> &[u8] {
 /// The run, and the length of the record without a last line that was cut short. `inspect` sees
 /// each entry whole.
 pub fn read(path: &Path, mut inspect: impl FnMut(&Entry)) -> Result<(Run, u64), RecordError> {
-    let (mut reader, mut run) = (Reader::open(path)?, None::<Run>);
+    let mut reader = Reader::open(path)?;
+let mut run = None::<Run>;
     while let Some(entry) = reader.next_entry()? {
         inspect(&entry);
         match (&mut run, entry) {
@@ -193,26 +172,20 @@ pub fn read(path: &Path, mut inspect: impl FnMut(&Entry)) -> Result<(Run, u64), 
             (run, entry) => run
                 .as_mut()
                 .and_then(|run| run.add(entry))
-                .ok_or_else(|| reader.damaged("this line is out of its place".into()))?,
+                .ok_or_else(|| reader.damaged(Damage::OutOfPlace))?,
         }
     }
-    let mut run = run.ok_or_else(|| reader.damaged("the record has no header".into()))?;
+    let mut run = run.ok_or_else(|| reader.damaged(Damage::NoHeader))?;
     if run.devices.is_empty() {
-        return Err(reader.damaged("the record names no device".into()));
+        return Err(reader.damaged(Damage::NoDevice));
     }
     run.files.push(RecordFile::new(path, &run.header, reader.hasher.finish()));
     Ok((run, reader.length))
 }
 
-fn check_format(header: &[u8]) -> Result<(), String> {
-    let format = serde_json::from_slice::<serde_json::Value>(header)
-        .ok()
-        .and_then(|line| line["header"]["format"].as_u64());
-    match format {
-        Some(format) if format == u64::from(FORMAT) => Ok(()),
-        Some(format) => Err(format!(
-            "the record has format {format}, and this rig reads format {FORMAT}: use a newer rig"
-        )),
-        None => Err("this is not a record of stutel-rig".into()),
-    }
+fn format_of(header: &[u8]) -> Result<u32, Damage> {
+    let header: serde_json::Value = serde_json::from_slice(header).map_err(|_| Damage::OtherKind)?;
+    let found = header["header"]["format"].as_u64().ok_or(Damage::OtherKind)?;
+    let known = (1..=FORMAT).find(|&format| u64::from(format) == found);
+    known.ok_or(Damage::LaterFormat { found, latest: FORMAT })
 }

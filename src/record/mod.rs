@@ -2,14 +2,17 @@
 
 mod digest;
 mod entry;
+mod error;
 mod file;
 mod merge;
+mod migrate;
 mod replace;
 mod run;
 
 pub use digest::{Digest, Hasher};
 pub use entry::*;
-pub use file::{RECORD_FILE, Reader, RecordError, RecordFile, Writer, read};
+pub use error::{Damage, RecordError};
+pub use file::{RECORD_FILE, Reader, Writer, read};
 pub use merge::{MergeError, merge};
 pub use replace::replace;
-pub use run::{DeviceRun, Evidence, Part, Run};
+pub use run::{DeviceRun, Evidence, Part, RecordFile, Run};

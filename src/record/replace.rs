@@ -14,5 +14,8 @@ pub fn replace<E: From<RecordError>>(
     let _ = fs::remove_file(&partial);
     let file = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&partial));
     let written = write(file.map_err(wrong)?).and_then(|()| fs::rename(&partial, path).map_err(wrong));
-    written.inspect_err(|_| drop(fs::remove_file(&partial)))
+    if written.is_err() {
+let _ = fs::remove_file(&partial);
+}
+written
 }

@@ -1,11 +1,10 @@
 //! A record's lines, put together.
 
-use super::{Attempt, DeviceHead, Entry, Header, Laboratory, LineFacts, RecordFile, Shard, Stop, Text};
-use crate::model::{AttemptResult, Conditions, ControlKind, Ending, Finding, Outcome};
+use super::{Attempt, DeviceHead, Entry, Digest, Header, Laboratory, LineFacts, Shard, Stop, Text};
+use crate::model::{AttemptResult, Conditions, ControlKind, Ending, Expected, Finding, Observed, Outcome};
 use crate::time::Duration;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
-use std::mem::take;
+use std::path::{Path, PathBuf};
 
 /// A soak may fail for a whole day, and its inputs would fill the memory.
 const MOST_GENERATED_INPUTS: usize = 30_000;
@@ -16,6 +15,21 @@ pub struct Run {
     pub devices: Vec<DeviceRun>,
     /// The records that it was read from, the earliest first.
     pub files: Vec<RecordFile>,
+}
+
+/// A record on disk, as a report cites it.
+#[derive(Clone, Debug)]
+pub struct RecordFile {
+    pub path: PathBuf,
+    pub digest: Digest,
+    pub started: jiff::Timestamp,
+    pub rig_version: String,
+}
+
+impl RecordFile {
+    pub fn new(path: &Path, header: &Header, digest: Digest) -> Self {
+        Self { path: path.into(), digest, started: header.started, rig_version: header.rig_version.clone() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,17 +74,12 @@ pub struct Part {
 }
 
 /// Where the rig saw what it judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Evidence {
     Line,
     Control,
     Operator,
-}
-
-impl fmt::Display for Evidence {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["line", "control", "operator"][*self as usize])
-    }
 }
 
 impl Run {
@@ -147,7 +156,9 @@ impl DeviceRun {
     }
 
     fn add_attempt(&mut self, mut attempt: Attempt) {
-        attempt.result.findings.iter().for_each(|finding| self.note_evidence(finding));
+        for finding in &attempt.result.findings {
+self.note_evidence(finding);
+}
         let mut keeps_inputs = attempt.result.ending != Ending::Completed
             || attempt.result.findings.iter().any(|finding| !finding.outcome.is_good());
         if self.generated.contains_key(&attempt.case) {
@@ -172,17 +183,13 @@ impl DeviceRun {
         result.findings.retain(is_needed);
         result.findings.shrink_to_fit();
         for finding in result.findings.iter_mut().filter(|finding| finding.outcome == Outcome::Pass) {
-            (finding.expected, finding.seen, finding.octets) = Default::default();
+            finding.expected = Expected::Rule(String::new());
+finding.seen = Observed::Kept;
+finding.octets = Vec::new();
             finding.place.file = Default::default();
         }
-        result.readings = take(&mut result.readings)
-            .into_iter()
-            .filter(|it| self.soak.readings.insert(it.clone()))
-            .collect();
-        result.confirmed = take(&mut result.confirmed)
-            .into_iter()
-            .filter(|it| self.soak.confirmed.insert(it.clone()))
-            .collect();
+        result.readings.retain(|reading| self.soak.readings.insert(reading.clone()));
+        result.confirmed.retain(|reading| self.soak.confirmed.insert(reading.clone()));
     }
 
     fn note_evidence(&mut self, finding: &Finding) {

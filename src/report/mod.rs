@@ -11,6 +11,7 @@ pub mod junit;
 pub mod outcome;
 mod timing;
 mod trace;
+pub mod words;
 
 pub use command::suite_file_name;
 pub use detail::explain;

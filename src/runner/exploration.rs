@@ -1,7 +1,7 @@
 //! Seeded cases that a protocol makes up, for as long as the user gives.
 
 use crate::bench::Bench;
-use crate::document::Source;
+use crate::document::{Problems, Source};
 use crate::model::Conditions;
 use crate::record::{Intent, PlannedCase, Text};
 use crate::suite::{Case, load};
@@ -17,25 +17,32 @@ pub struct Exploration {
     pub common: Vec<Arc<Source>>,
 }
 
+/// A case that exploration has made, with the suite that holds it.
+pub(super) struct Generated {
+    pub suite: Text,
+    pub case: Case,
+    pub planned: PlannedCase,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ExplorationError {
+    #[error("the role {0} cannot be explored")]
+    Role(&'static str),
+    #[error(transparent)]
+    Suite(#[from] Problems),
+    #[error("exploration made no case")]
+    NoCase,
+}
+
 impl Exploration {
-    pub(super) fn generate(
-        &self,
-        index: u64,
-        bench: &Bench,
-        conditions: &Conditions,
-    ) -> Result<(Text, Case, PlannedCase), String> {
+    pub(super) fn generate(&self, index: u64, bench: &Bench, conditions: &Conditions) -> Result<Generated, ExplorationError> {
         let seed = fastrand::Rng::with_seed(self.seed).u64(..).wrapping_add(index);
         let id = format!("{}.explore.{}.{index}", bench.role, self.seed);
-        let text = bench
-            .protocol
-            .explore(conditions, &id, seed)
-            .ok_or_else(|| format!("the role {} cannot be explored", bench.role))?;
+        let text = bench.protocol.explore(conditions, &id, seed).ok_or(ExplorationError::Role(bench.role))?;
         let source = Source::new(&format!("{id}.toml"), &text);
-        let suites = load(std::slice::from_ref(&source), &self.common, &[bench.protocol.catalogue()])
-            .map_err(|problems| problems.to_string())?;
-        let case =
-            suites.into_iter().flat_map(|suite| suite.cases).next().ok_or("exploration made no case")?;
+        let suites = load(std::slice::from_ref(&source), &self.common, &[bench.protocol.catalogue()])?;
+        let case = suites.into_iter().flat_map(|suite| suite.cases).next().ok_or(ExplorationError::NoCase)?;
         let planned = PlannedCase { info: case.info.clone(), intent: Intent::Run, expected: Duration::ZERO };
-        Ok((Text::of(&source), case, planned))
+        Ok(Generated { suite: Text::of(&source), case, planned })
     }
 }

@@ -1,9 +1,10 @@
 //! All that one device is put through.
 
-use super::{Driver, Exploration};
+use super::driver::Driver;
+use super::exploration::{Exploration, Generated};
 use crate::bench::{AdapterModel, Bench, BenchError, Connection, Opened, Signals, WhenBusy};
 use crate::judge::tries::{self, last_round};
-use crate::model::{AttemptResult, Character, ControlKind, Ending};
+use crate::model::{AttemptResult, Character, ControlKind, Ending, Trouble};
 use crate::plan::{Selection, plan};
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, Stop, Text};
 use crate::suite::{Case, Suite, files_of};
@@ -51,19 +52,19 @@ impl Job {
         bench.settings.add(&suite.framing);
         let conditions = bench.conditions();
         let cases = plan(&suite, bench.protocol.catalogue(), &conditions, selection, estimate);
-        let (identity, requirements) = (bench.identity.clone(), suite.requirements.clone());
         let head = DeviceHead {
-            identity,
+            identity: bench.identity.clone(),
+            is_reference: bench.is_reference(),
             firmware: bench.firmware(),
             laboratory: bench.paperwork.laboratory.clone(),
             label: bench.label(),
             shard: selection.shard,
             protocol: suite.protocol.into(),
             bench: bench.source.as_deref().map(Text::of),
-            port: bench.line().map(|line| line.port.clone()),
+            port: bench.line().map(|line| line.port.to_string()),
             waivers: None,
             conditions,
-            requirements,
+            requirements: suite.requirements.clone(),
             cases,
         };
         Self { bench, head, suite, earlier: BTreeMap::new(), exploration: None }
@@ -94,23 +95,21 @@ impl Job {
 
     pub fn run(&self, device: usize, opened: Result<Opened, BenchError>, report: &mut dyn FnMut(Report)) {
         let stop = match opened {
-            Ok(Opened { mut rig, conditions, facts }) => {
-                let octet_time = Some(conditions.octet_time);
-                report(Report::Entry(Entry::Opened { device, line: facts, octet_time }));
-                let mut driver = Driver {
-                    device,
-                    protocol: self.bench.protocol,
-                    conditions: &conditions,
-                    rig: rig.as_mut(),
-                };
-                driver.rig.take_thread();
-                let stop = self.run_cases(&mut driver, report).err();
-                report(Report::Closing);
-                rig.close().err().map(|error| Stop::Broken(error.to_string())).or(stop)
-            }
-            Err(error) => Some(Stop::Broken(error.to_string())),
+            Ok(opened) => self.run_opened(device, opened, report).err(),
+            Err(error) => Some(Stop::Broken(error.into())),
         };
         report(Report::Entry(Entry::Closed { device, stop }));
+    }
+
+    fn run_opened(&self, device: usize, opened: Opened, report: &mut dyn FnMut(Report)) -> Result<(), Stop> {
+        let Opened { mut rig, conditions, facts } = opened;
+        report(Report::Entry(Entry::Opened { device, line: facts, octet_time: Some(conditions.octet_time) }));
+        rig.take_thread();
+        let driver = Driver { device, protocol: self.bench.protocol, conditions: &conditions, rig: rig.as_mut() };
+        let ran = Session { job: self, driver, report, silences_left: 1 }.run();
+        report(Report::Closing);
+        rig.close().map_err(|error| Stop::Broken(error.into()))?;
+        ran
     }
 
     /// Runs on the calling thread, and records nothing.
@@ -123,39 +122,55 @@ impl Job {
         });
         run
     }
+}
 
-    fn run_cases(&self, driver: &mut Driver, report: &mut dyn FnMut(Report)) -> Result<(), Stop> {
-        let mut silences_left = 1;
-        let mut run = |driver: &mut Driver, case: &Case, report: &mut dyn FnMut(Report)| {
-            let mut results = self.earlier.get(&case.info.id).cloned().unwrap_or_default();
-            driver.run_case(case, &mut results, |attempt| report(Report::Entry(Entry::Attempt(attempt))));
-            report(Report::CaseEnded(case.info.id.clone()));
-            match results.last().map(|result| &result.ending) {
-                Some(Ending::Broken(cause)) => return Err(Stop::Broken(cause.clone())),
-                Some(Ending::Interrupted) => return Err(Stop::Interrupted),
-                Some(Ending::Silent(_)) if silences_left == 1 => return Err(Stop::Silent),
-                Some(Ending::Silent(_)) => silences_left -= 1,
-                _ => silences_left = MOST_SILENT_CASES,
-            }
-            Ok(())
-        };
-        for (case, _) in self.to_do() {
-            run(driver, case, report)?;
+/// A job on an open line.
+struct Session<'a> {
+    job: &'a Job,
+    driver: Driver<'a>,
+    report: &'a mut dyn FnMut(Report),
+    /// So many silent cases in a row end the run.
+    silences_left: usize,
+}
+
+impl Session<'_> {
+    fn run(&mut self) -> Result<(), Stop> {
+        for (case, _) in self.job.to_do() {
+            self.run_case(case)?;
         }
-        let Some(exploration) = &self.exploration else { return Ok(()) };
-        let common = files_of(self.bench.protocol.catalogue(), &exploration.common);
+        match &self.job.exploration {
+            Some(exploration) => self.explore(exploration),
+            None => Ok(()),
+        }
+    }
+
+    fn explore(&mut self, exploration: &Exploration) -> Result<(), Stop> {
+        let bench = &self.job.bench;
+        let common = files_of(bench.protocol.catalogue(), &exploration.common);
         let exploration = Exploration { common, ..*exploration };
-        let until = driver.rig.now() + exploration.length;
-        for index in 0.. {
-            if driver.rig.now() >= until {
-                break;
-            }
-            let (suite, case, planned) =
-                exploration.generate(index, &self.bench, driver.conditions).map_err(Stop::Broken)?;
-            report(Report::Entry(Entry::Generated { device: driver.device, suite, case: planned }));
-            run(driver, &case, report)?;
+        let until = self.driver.rig.now() + exploration.length;
+        let mut index = 0;
+        while self.driver.rig.now() < until {
+            let generated = exploration.generate(index, bench, self.driver.conditions);
+            let Generated { suite, case, planned } = generated.map_err(|error| Stop::Broken(Trouble::other(error)))?;
+            (self.report)(Report::Entry(Entry::Generated { device: self.driver.device, suite, case: planned }));
+            self.run_case(&case)?;
+            index += 1;
         }
         Ok(())
+    }
+
+    fn run_case(&mut self, case: &Case) -> Result<(), Stop> {
+        let mut results = self.job.earlier.get(&case.info.id).cloned().unwrap_or_default();
+        self.driver.run_case(case, &mut results, |attempt| (self.report)(Report::Entry(Entry::Attempt(attempt))));
+        (self.report)(Report::CaseEnded(case.info.id.clone()));
+        match results.pop().map(|result| result.ending) {
+            Some(Ending::Broken(trouble)) => return Err(Stop::Broken(trouble)),
+            Some(Ending::Interrupted) => return Err(Stop::Interrupted),
+            Some(Ending::Silent(_)) => self.silences_left -= 1,
+            _ => self.silences_left = MOST_SILENT_CASES,
+        }
+        if self.silences_left == 0 { Err(Stop::Silent) } else { Ok(()) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Runs each job on a thread of its own, and gives up on one whose port hangs.
 
-use super::{Job, Report};
+use super::job::{Job, Report};
+use crate::model::Trouble;
 use crate::bench::{BenchError, Opened, Signals};
 use crate::record::{Entry, Stop};
 use crate::time::Duration;
@@ -25,26 +26,26 @@ pub fn supervise(
         let sender = sender.clone();
         running.insert(device, Watch { signals, last_beat: 0, still_periods: 0, is_closing: false });
         std::thread::spawn(move || {
-            job.run(device, opened, &mut |report| drop(sender.send((device, report))))
+            job.run(device, opened, &mut |report| {
+                // Nobody listens once the job has been given up.
+                let _ = sender.send((device, report));
+            })
         });
     }
     while !running.is_empty() {
         match reports.recv_timeout(WATCH_PERIOD.into()) {
-            Ok((device, report)) if running.contains_key(&device) => {
-                running.get_mut(&device).into_iter().for_each(|watch| {
-                    (watch.still_periods, watch.is_closing) = (0, matches!(report, Report::Closing))
-                });
+            Ok((device, report)) => {
+                let Some(watch) = running.get_mut(&device) else { continue };
+                watch.still_periods = 0;
+                watch.is_closing = matches!(report, Report::Closing);
                 if matches!(report, Report::Entry(Entry::Closed { .. })) {
                     running.remove(&device);
                 }
                 receive(device, report);
             }
-            Ok(_) => {}
             Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
                 for (device, _) in running.extract_if(.., |_, watch| watch.has_hung()) {
-                    let stop = Stop::Broken(
-                        "a call on the port did not return: unplug the adapter, and plug it in again".into(),
-                    );
+                    let stop = Stop::Broken(Trouble::PortHung);
                     receive(device, Report::Entry(Entry::Closed { device, stop: Some(stop) }));
                 }
             }
@@ -63,8 +64,8 @@ struct Watch {
 impl Watch {
     fn has_hung(&mut self) -> bool {
         let beat = self.signals.heartbeat.load(Ordering::Relaxed);
-        self.still_periods =
-            if std::mem::replace(&mut self.last_beat, beat) == beat { self.still_periods + 1 } else { 0 };
+        self.still_periods = if beat == self.last_beat { self.still_periods + 1 } else { 0 };
+        self.last_beat = beat;
         self.still_periods > MOST_STILL_PERIODS && !self.is_closing
     }
 }
