@@ -53,7 +53,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         ));
         return Ok(Exit::Undecided);
     }
-    let diagnosis = diagnose(&bench, &mut |step| say(step))?;
+    let diagnosis = diagnose(&bench, &mut |step| say(step.to_string()))?;
     let Diagnosis::Found(found) = &diagnosis else {
         say(format!("\n{}", no_device(&bench, &diagnosis)));
         return Ok(Exit::Undecided);

@@ -36,7 +36,7 @@ pub fn run(Arguments { file, port, role, suites }: Arguments) -> Result<Exit, Fa
     let port = choose_port(port)?;
     let bench = bench_on(&port, role.as_deref())?;
     let catalogue = bench.protocol.catalogue();
-    let found = match diagnose(&bench, &mut |step| say(step))? {
+    let found = match diagnose(&bench, &mut |step| say(step.to_string()))? {
         Diagnosis::Found(found) => found,
         other => {
             say(no_device(&bench, &other));

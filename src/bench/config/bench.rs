@@ -83,6 +83,7 @@ impl Bench {
         };
         let mut bench = Self::bare(protocol, role, connection);
         bench.identity.name = Some(format!("Reference {}", role.to_uppercase()));
+        bench.identity.is_reference = true;
         bench.settings = protocol.reference_settings();
         bench
     }

@@ -157,6 +157,7 @@ impl<'a> Reader<'a> {
             maker: self.value(table, "maker", Node::text_or_digits),
             serial: self.value(table, "serial", Node::text_or_digits),
             version: self.value(table, "version", Node::text_or_digits),
+            is_reference: self.value(table, "reference", Node::flag).unwrap_or(false),
         };
         let roles = protocols
             .iter()

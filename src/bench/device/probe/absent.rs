@@ -5,7 +5,7 @@ use crate::bench::config::probe::ProbeSetup;
 use crate::bench::transport::Wire;
 use crate::time::Duration;
 
-pub enum Probe {}
+pub struct Probe(ProbeSetup);
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum ProbeError {}
@@ -22,18 +22,18 @@ impl Probe {
     }
 
     pub fn flash(&mut self, _: &Image) -> Result<String, ProbeError> {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn reset(&mut self) -> Result<(), ProbeError> {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn release(&mut self) {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn rtt(&mut self, _: &str, _: Duration) -> Result<Box<dyn Wire + '_>, ProbeError> {
-        match *self {}
+        match self.0 {}
     }
 }
