@@ -80,7 +80,7 @@ fn lengths_that_count_digits_are_read_as_such() {
 #[case(request("status").with("called", "12x"), "`12x` does not fit `called`")]
 #[case(request("status").with("cut", 10usize), "`cut` is 10, and can be at most 9")]
 fn what_cannot_be_coded_says_why(#[case] message: Message, #[case] cause: &str) {
-    let error = encode(PartyLength::Octets, &message).unwrap_err();
+    let error = encode(PartyLength::Octets, &message).unwrap_err().to_string();
     assert!(error.contains(cause), "{error}");
 }
 

@@ -6,6 +6,7 @@ use crate::model::{
 };
 use crate::protocols::sdp::{self, Element, LAYOUT_READING};
 use std::sync::LazyLock;
+use strum::VariantNames;
 
 pub const ROLE: &str = "edt";
 pub const RFSI: &str = "rfsi";
@@ -52,7 +53,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
             inferred: true,
         },
     ],
-    layouts: Element::NAMES.into(),
+    layouts: Element::VARIANTS.into(),
     untestable: "the OSI session and X.25 that carry SDP in service, which the test port bypasses",
     ..Catalogue::default()
 });

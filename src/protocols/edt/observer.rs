@@ -24,9 +24,14 @@ impl Observer for EdtObserver {
         };
         if is_edt {
             flaws.extend(element.and_then(|element| edt_flaw(element, &message)));
-            let originator = (element == Some(Element::Mt)).then(|| originator_rule(&message)).flatten();
-            for mut rule in sdp::terminal_rules(octets.len(), &flaws).into_iter().chain(originator) {
-                rule.breach.iter_mut().for_each(|(_, shown)| shown.clone_from(octets));
+            let mut rules = Vec::from(sdp::terminal_rules(octets.len(), &flaws));
+            if element == Some(Element::Mt) {
+                rules.extend(originator_rule(&message));
+            }
+            for mut rule in rules {
+                if let Some((_, shown)) = &mut rule.breach {
+                    shown.clone_from(octets);
+                }
                 out.push(Observation::Rule(rule));
             }
         }
@@ -54,10 +59,11 @@ fn edt_flaw(element: Element, message: &Message) -> Option<Flaw> {
 
 /// `None` for an MT that ends too soon to tell.
 fn originator_rule(mt: &Message) -> Option<RuleCheck> {
-    let breach = match mt.text("naexp") {
-        _ if mt.text("form") == Some("udt") => Some("an MT without NAEXP".into()),
-        Some(naexp) => sdp::read_rfsi(naexp).err().map(|_| format!("NAEXP {naexp}")),
-        None => return None,
+    let breach = if mt.text("form") == Some("udt") {
+        Some("an MT without NAEXP".into())
+    } else {
+        let naexp = mt.text("naexp")?;
+        sdp::read_rfsi(naexp).is_err().then(|| format!("NAEXP {naexp}"))
     };
     Some(RuleCheck {
         requirement: "SDP-05",

@@ -1,7 +1,7 @@
 //! Plays the radio switch.
 
 use super::catalogue::OCTETS;
-use super::{Link, is_inter_personal};
+use super::link::{Link, is_inter_personal};
 use crate::model::{Automatic, Handling, Message, Seen, Tester, Unsendable};
 use crate::protocols::sdp::Element;
 use crate::time::{Bounds, Instant};
@@ -28,8 +28,10 @@ pub(super) fn build(link: &Link, element: &Message) -> Result<Vec<u8>, Unsendabl
         .with("nadestp1", link.rfsi.as_str())
         .with("adesteff", link.rfsi.as_str())
         .with_optional("nadest", is_md.then_some(link.rfsi.as_str()));
-    element.fields.iter().for_each(|(field, value)| whole.set(field, value.clone()));
-    link.encode(&whole).map_err(|error| Unsendable::Wrong(error.to_string()))
+    for (field, value) in &element.fields {
+        whole.set(field, value.clone());
+    }
+    Ok(link.encode(&whole)?)
 }
 
 impl Tester for Switch {

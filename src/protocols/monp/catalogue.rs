@@ -141,17 +141,20 @@ fn messages() -> Vec<MessageSpec> {
 
 fn message(layout: &Layout) -> MessageSpec {
     let mut fields: Vec<_> = layout.mandatory.iter().chain(layout.optional).map(field).collect();
-    let further = [
-        (layout.is_carrier(), FieldSpec::new(PAYLOAD, Type::Octets)),
-        (!layout.is_carrier(), FieldSpec::sent("overstate", Type::Int(0xFF00))),
-        (layout.mandatory.contains(&CALL_TYPE), FieldSpec::sent("call-type-code", Type::Int(0xFF))),
-        (
-            layout.mandatory.contains(&GROUP),
-            FieldSpec::sent("other-group", Type::Word(&["longer", "shorter", "altered"])),
-        ),
-        ([ANNOUNCEMENT, ACCEPT].contains(&layout.name), FieldSpec::seen("unlike", Type::Text)),
-    ];
-    fields.extend(further.into_iter().filter_map(|(applies, field)| applies.then_some(field)));
+    if layout.is_carrier() {
+        fields.push(FieldSpec::new(PAYLOAD, Type::Octets));
+    } else {
+        fields.push(FieldSpec::sent("overstate", Type::Int(0xFF00)));
+    }
+    if layout.mandatory.contains(&CALL_TYPE) {
+        fields.push(FieldSpec::sent("call-type-code", Type::Int(0xFF)));
+    }
+    if layout.mandatory.contains(&GROUP) {
+        fields.push(FieldSpec::sent("other-group", Type::Word(&["longer", "shorter", "altered"])));
+    }
+    if matches!(layout.name, ANNOUNCEMENT | ACCEPT) {
+        fields.push(FieldSpec::seen("unlike", Type::Text));
+    }
     fields.extend([
         FieldSpec::sent("type", Type::Fixed(1)),
         FieldSpec::sent("tail", Type::Octets),

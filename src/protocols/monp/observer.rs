@@ -47,9 +47,14 @@ impl MonpObserver {
     fn judge(&self, decoded: &Decoded, burst: &Burst, out: &mut Vec<Observation>) {
         let is_whole = decoded.message.is_some();
         let wrong_ttl = burst.ttl.filter(|&ttl| self.judges_ttl && ttl != wire::TTL);
-        let occasions = [DATAGRAM, MANDATORY, LENGTHS].map(|rule| (rule, is_whole));
-        let occasions =
-            occasions.into_iter().chain([OPTIONAL, REPEATS].map(|rule| (rule, !decoded.tail.is_empty())));
+        let has_tail = !decoded.tail.is_empty();
+        let occasions = [
+            (DATAGRAM, is_whole),
+            (MANDATORY, is_whole),
+            (LENGTHS, is_whole),
+            (OPTIONAL, has_tail),
+            (REPEATS, has_tail),
+        ];
         for (rule, has_occasion) in occasions {
             let flaw = decoded.flaws.iter().find(|flaw| rule_of(flaw) == Some(rule));
             let (breach, is_inferred) = match wrong_ttl.filter(|_| rule == DATAGRAM) {
@@ -83,7 +88,9 @@ impl MonpObserver {
                 self.announced = Some(message.clone());
             }
             (Side::Device, name @ (ANNOUNCEMENT | ACCEPT)) => {
-                out.extend((name == ACCEPT).then_some(Observation::Confirms(TAKES_CONFIRM)));
+                if name == ACCEPT {
+                    out.push(Observation::Confirms(TAKES_CONFIRM));
+                }
                 if let Some(announced) = &self.announced {
                     message.set("unlike", differences(message, announced));
                 }
@@ -102,8 +109,8 @@ impl Observer for MonpObserver {
         if self.is_for_case {
             self.relate(from, &mut decoded, out);
         }
-        let (message, bounds) =
-            (describe(decoded, burst), Bounds { earliest: burst.earliest, latest: burst.latest });
+        let message = describe(decoded, burst);
+        let bounds = Bounds { earliest: burst.earliest, latest: burst.latest };
         out.push(Observation::Message(Seen {
             from,
             message,

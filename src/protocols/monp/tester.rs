@@ -52,7 +52,9 @@ impl MonpTester {
         };
         let mut message =
             Message { name: given.name, ..self.defaults.clone() }.with(wire::CALL_TYPE.name, call_type);
-        given.fields.iter().for_each(|(name, value)| message.set(name, value.clone()));
+        for (name, value) in &given.fields {
+            message.set(name, value.clone());
+        }
         let group = given.text("other-group").zip(message.text(wire::GROUP.name));
         let group = group.map(|(how, group)| other_group(how, group));
         message
@@ -66,7 +68,9 @@ impl MonpTester {
         let mut octets = wire::encode(&message)?;
         let mandatory_end = octets.len() - wire::encode_part(&message, layout.optional)?.len();
         octets[0] = given.octet("type").unwrap_or(layout.code);
-        if let (Some(excess), Some(&last)) = (given.count("overstate"), layout.mandatory.last()) {
+        if let Some(excess) = given.count("overstate")
+            && let Some(&last) = layout.mandatory.last()
+        {
             let start = mandatory_end - wire::encode_part(&message, &[last])?.len();
             let length = u16::try_from(mandatory_end - start - 2 + excess).unwrap_or(u16::MAX);
             octets[start..start + 2].copy_from_slice(&length.to_be_bytes());
@@ -87,7 +91,7 @@ impl Tester for MonpTester {
     fn encode(&mut self, message: &Message) -> Result<Vec<u8>, Unsendable> {
         match message.name {
             OCTETS => Ok(message.octets("data").unwrap_or_default().into()),
-            _ => self.compose(message).map_err(|error| Unsendable::Wrong(error.to_string())),
+            _ => Ok(self.compose(message)?),
         }
     }
 

@@ -1,18 +1,19 @@
 //! Cuts each direction of the line into frames.
 
-use super::framing::{Framing, LONGEST_FRAME};
-use super::{BAD_FRAME, DATA, FRAME, NOISE, TEXT};
+use super::catalogue::{BAD_FRAME, DATA, FRAME, NOISE, TEXT};
+use super::wire::{Flaw, Framing};
 use crate::model::{Burst, FLAW, Message, Observation, Observer, Seen, Side, TimedOctet, Unfinished};
+use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
 
+const LONGEST_FRAME: usize = 1 << 17;
 /// Noise is shown in pieces of at most this.
 const LONGEST_NOISE: usize = 1024;
 
 pub struct RawObserver {
     framing: Framing,
     octet_time: Duration,
-    /// By [`Side`].
-    streams: [Stream; 2],
+    streams: Sides<Stream>,
 }
 
 #[derive(Default)]
@@ -29,7 +30,8 @@ impl RawObserver {
 
     fn take(&mut self, from: Side, octet: TimedOctet, out: &mut Vec<Observation>) {
         self.give_up_by(from, octet.start.earliest, out);
-        let (framing, stream) = (&self.framing, &mut self.streams[from as usize]);
+        let framing = &self.framing;
+        let stream = &mut self.streams[from];
         stream.timed.push(octet);
         stream.octets.push(octet.value);
         if !stream.has_start {
@@ -43,24 +45,30 @@ impl RawObserver {
                 out.extend(stream.cut(from, before_start, |octets| with_data(NOISE, octets)));
             }
         }
-        let message = match stream.has_start {
-            true if framing.is_whole(&stream.octets) => describe(framing.unwrap(&stream.octets)),
-            true if stream.octets.len() >= LONGEST_FRAME => {
-                describe(Err(format!("it is longer than {LONGEST_FRAME} octets")))
-            }
-            _ => return,
+        if !stream.has_start {
+            return;
+        }
+        let message = if framing.is_whole(&stream.octets) {
+            describe(framing.unwrap(&stream.octets))
+        } else if stream.octets.len() >= LONGEST_FRAME {
+            describe(Err(Flaw::TooLong(LONGEST_FRAME)))
+        } else {
+            return;
         };
         out.extend(stream.cut_all(from, message));
     }
 
     /// Ends what has begun, if its side has surely paused for long enough by `now`.
     fn give_up_by(&mut self, from: Side, now: Instant, out: &mut Vec<Observation>) {
-        let (framing, stream) = (&self.framing, &mut self.streams[from as usize]);
+        let framing = &self.framing;
+        let stream = &mut self.streams[from];
         if stream.timed.last().is_some_and(|last| last.end.latest + framing.gap <= now) {
-            let message = match stream.has_start {
-                true if framing.ends_by_pause() => describe(framing.unwrap(&stream.octets)),
-                true => describe(Err(format!("it stops before its end, for more than {}", framing.gap))),
-                false => with_data(NOISE, &stream.octets),
+            let message = if !stream.has_start {
+                with_data(NOISE, &stream.octets)
+            } else if framing.ends_by_pause() {
+                describe(framing.unwrap(&stream.octets))
+            } else {
+                describe(Err(Flaw::Stalled(framing.gap)))
             };
             out.extend(stream.cut_all(from, message));
         }
@@ -74,7 +82,8 @@ impl Stream {
         count: usize,
         describe: impl FnOnce(&[u8]) -> Message,
     ) -> Option<Observation> {
-        let (start, end) = (self.timed.first()?.start, self.timed[count.checked_sub(1)?].end);
+        let start = self.timed.first()?.start;
+        let end = self.timed[count.checked_sub(1)?].end;
         self.timed.drain(..count);
         let octets: Vec<u8> = self.octets.drain(..count).collect();
         Some(Observation::Message(Seen { from, message: describe(&octets), octets, start, end }))
@@ -88,15 +97,18 @@ impl Stream {
 
 impl Observer for RawObserver {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
-        burst.timed(self.octet_time).for_each(|octet| self.take(from, octet, out));
+        for octet in burst.timed(self.octet_time) {
+            self.take(from, octet, out);
+        }
     }
 
     fn quiet(&mut self, until: Instant, out: &mut Vec<Observation>) {
-        [Side::Rig, Side::Device].into_iter().for_each(|side| self.give_up_by(side, until, out));
+        self.give_up_by(Side::Rig, until, out);
+        self.give_up_by(Side::Device, until, out);
     }
 
     fn unfinished(&self) -> Option<Unfinished> {
-        let timed = &self.streams[Side::Device as usize].timed;
+        let timed = &self.streams[Side::Device].timed;
         Some(Unfinished {
             began: timed.first()?.start.earliest,
             given_up_at: timed.last()?.end.latest + self.framing.gap,
@@ -104,8 +116,11 @@ impl Observer for RawObserver {
     }
 }
 
-fn describe(data: Result<Vec<u8>, String>) -> Message {
-    data.map_or_else(|flaw| Message::new(BAD_FRAME).with(FLAW, flaw), |data| with_data(FRAME, &data))
+fn describe(data: Result<Vec<u8>, Flaw>) -> Message {
+    match data {
+        Ok(data) => with_data(FRAME, &data),
+        Err(flaw) => Message::new(BAD_FRAME).with(FLAW, flaw.to_string()),
+    }
 }
 
 fn with_data(name: &'static str, data: &[u8]) -> Message {

@@ -1,7 +1,9 @@
-use super::*;
+use super::catalogue::{DATA, FRAME};
+use super::observer;
+use super::wire::Framing;
 use crate::model::text::parse_hex;
-use crate::model::{Burst, Observation, Side};
-use crate::time::Duration;
+use crate::model::{Burst, Observation, Observer, Seen, Settings, Side};
+use crate::time::{Duration, Instant};
 use proptest::prelude::*;
 use rstest::rstest;
 
@@ -18,8 +20,8 @@ fn settings(keys: &str) -> Settings {
 
 /// Fed in pieces of `size`, and then quiet.
 fn seen(keys: &str, octets: &[u8], size: usize) -> Vec<Seen> {
-    let (mut observer, mut out) =
-        (observer::RawObserver::new(Framing::read(&settings(keys)).unwrap(), Duration::ZERO), Vec::new());
+    let mut observer = observer::RawObserver::new(Framing::read(&settings(keys)).unwrap(), Duration::ZERO);
+    let mut out = Vec::new();
     for piece in octets.chunks(size) {
         let burst =
             Burst { octets: piece.into(), earliest: Instant::START, latest: Instant::START, ttl: None };

@@ -24,8 +24,10 @@ const ATTRIBUTES: [(&str, bool); 11] = [
 
 /// `None` if `text` is no address.
 pub(super) fn write(text: &str, more_follow: bool) -> Option<Vec<u8>> {
+    if text == MEANINGLESS {
+        return Some(vec![0xFF; 5]);
+    }
     let mut octets = match text.strip_prefix('/') {
-        _ if text == MEANINGLESS => return Some(vec![0xFF; 5]),
         Some(attributes) => write_or_name(attributes)?,
         None if text.len() == 9 && text.bytes().all(|digit| digit.is_ascii_digit()) => {
             let nibbles: Vec<u8> = [RFSI].into_iter().chain(text.bytes().map(|digit| digit - b'0')).collect();

@@ -1,10 +1,11 @@
 //! From an element's octets to named fields, with what is wrong in them.
 
+use super::address;
 use super::encode::MOST_RECIPIENTS;
-use super::fields::{Element, FAILURE_PARTS, IDENTIFIER_PARTS, Kind};
-use super::layout::Slot;
-use super::{Form, Layout, address};
+use super::fields::{Element, FAILURE_PARTS, Form, IDENTIFIER_PARTS, Kind};
+use super::layout::{Layout, Slot};
 use crate::model::{Message, Value};
+use strum::IntoEnumIterator;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Flaw {
@@ -50,12 +51,14 @@ pub fn decode(layout: &Layout, form: Form, octets: &[u8]) -> Decoded {
             .read(layout, form)
         };
         let first = read(form);
-        let other =
-            (!first.flaws.is_empty()).then(|| read(if form == Form::Udt { Form::Edt } else { Form::Udt }));
-        other.filter(|other| other.flaws.is_empty()).unwrap_or(first)
+        if first.flaws.is_empty() {
+            return first;
+        }
+        let other = read(if form == Form::Udt { Form::Edt } else { Form::Udt });
+        if other.flaws.is_empty() { other } else { first }
     };
     // TYPMES lies at two offsets, so another field can look like it.
-    let candidates = Element::ALL.into_iter().filter(|&element| typmes(element) == Some(element as usize));
+    let candidates = Element::iter().filter(|&element| typmes(element) == Some(element as usize));
     candidates.map(read_as).min_by_key(|decoded| decoded.flaws.len()).unwrap_or_else(|| {
         let flaw = typmes(Element::Mt)
             .map_or(Flaw::CutShort("its headers"), |value| Flaw::Value { field: "typmes", value });
@@ -108,9 +111,9 @@ impl<'a> Reader<'a> {
             (Kind::Identifier, _) => return self.identifier(name),
             (Kind::Address, _) => {
                 let address = self.address()?;
-                self.flaws.extend(
-                    (address.more_follow && self.element == Element::Mt).then_some(Flaw::EndOfList(0)),
-                );
+                if address.more_follow && self.element == Element::Mt {
+                    self.flaws.push(Flaw::EndOfList(0));
+                }
                 address.text.into()
             }
             (Kind::Recipients, _) => self.recipients()?.into(),
@@ -135,7 +138,9 @@ impl<'a> Reader<'a> {
     fn close_part(&mut self) {
         let Some((field, stated, start)) = self.open.take() else { return };
         let found = (self.bit / 8).saturating_sub(start);
-        self.flaws.extend((found != stated).then_some(Flaw::Length { field, stated, found }));
+        if found != stated {
+            self.flaws.push(Flaw::Length { field, stated, found });
+        }
     }
 
     fn identifier(&mut self, name: &'static str) -> Option<()> {
@@ -147,10 +152,8 @@ impl<'a> Reader<'a> {
         }
         for (part, bits) in IDENTIFIER_PARTS {
             let value = self.number(bits)?;
-            self.message.set(
-                part,
-                if matches!(part, "day" | "month") { value / 16 * 10 + value % 16 } else { value },
-            );
+            let is_bcd = matches!(part, "day" | "month");
+            self.message.set(part, if is_bcd { value / 16 * 10 + value % 16 } else { value });
         }
         Some(())
     }
@@ -166,23 +169,28 @@ impl<'a> Reader<'a> {
         let mut list = Vec::new();
         loop {
             let recipient = self.address()?;
-            self.flaws.extend((!recipient.is_sound).then(|| Flaw::Address(recipient.text.clone())));
+            if !recipient.is_sound {
+                self.flaws.push(Flaw::Address(recipient.text.clone()));
+            }
             list.push(recipient.text);
-            for part in
-                FAILURE_PARTS.into_iter().take(if self.message.count("avr") == Some(1) { 2 } else { 0 })
-            {
-                let value = self.number(8)?;
-                self.message.set(part, value);
+            if self.message.count("avr") == Some(1) {
+                for part in FAILURE_PARTS {
+                    let value = self.number(8)?;
+                    self.message.set(part, value);
+                }
             }
             let more_follow = match header_end.and_then(|end| self.octets.get(self.bit / 8..end)) {
                 Some([]) => false,
                 Some(rest) if address::read(rest).is_some_and(|next| next.is_sound) => true,
                 _ => recipient.more_follow,
             };
-            self.flaws.extend((more_follow != recipient.more_follow).then_some(Flaw::EndOfList(list.len())));
+            if more_follow != recipient.more_follow {
+                self.flaws.push(Flaw::EndOfList(list.len()));
+            }
             if !more_follow {
-                self.flaws
-                    .extend((list.len() > MOST_RECIPIENTS).then_some(Flaw::TooManyRecipients(list.len())));
+                if list.len() > MOST_RECIPIENTS {
+                    self.flaws.push(Flaw::TooManyRecipients(list.len()));
+                }
                 self.message.set("recipients", list.len());
                 return Some(list.join(","));
             }
@@ -198,12 +206,11 @@ impl<'a> Reader<'a> {
             ("type-codage", if from_terminal { &[1, 2, 3] } else { &[0, 1, 2, 3] }),
         ];
         for (field, values) in defined {
-            self.flaws.extend(
-                self.message
-                    .count(field)
-                    .filter(|value| !values.contains(value))
-                    .map(|value| Flaw::Value { field, value }),
-            );
+            if let Some(value) = self.message.count(field)
+                && !values.contains(&value)
+            {
+                self.flaws.push(Flaw::Value { field, value });
+            }
         }
         match self.message.count("typapdon").zip(self.message.count("typ-serv")) {
             None | Some((1, 1 | 8 | 15) | (2 | 3, 1)) => {}

@@ -1,9 +1,9 @@
 //! From named fields to an element's octets.
 
-use super::fields::{Element, FAILURE_PARTS, IDENTIFIER_PARTS, Kind};
-use super::layout::Slot;
-use super::{Form, Layout, address};
-use crate::model::{Message, Value};
+use super::address;
+use super::fields::{Element, FAILURE_PARTS, Form, IDENTIFIER_PARTS, Kind};
+use super::layout::{Layout, Slot};
+use crate::model::{Message, Unsendable, Value};
 
 const ANY_SUBSCRIBER: &str = "123456789";
 /// 25 June 1997, 12:00:00, two hours ahead of UTC.
@@ -22,6 +22,12 @@ pub enum EncodeError {
     Size { size: usize, header: usize },
 }
 
+impl From<EncodeError> for Unsendable {
+    fn from(error: EncodeError) -> Self {
+        Self::Wrong(error.to_string())
+    }
+}
+
 /// Fields that `message` leaves out get plain values.
 pub fn encode(layout: &Layout, form: Form, message: &Message) -> Result<Vec<u8>, EncodeError> {
     let element = Element::named(message.name).ok_or(EncodeError::Element(message.name))?;
@@ -32,14 +38,8 @@ pub fn encode(layout: &Layout, form: Form, message: &Message) -> Result<Vec<u8>,
         Some(size) => {
             let header = write(&[])?.len();
             let length = size.checked_sub(header).ok_or(EncodeError::Size { size, header })?;
-            given
-                .filter(|body| !body.is_empty())
-                .unwrap_or(ANY_BODY)
-                .iter()
-                .copied()
-                .cycle()
-                .take(length)
-                .collect()
+            let pattern = given.filter(|body| !body.is_empty()).unwrap_or(ANY_BODY);
+            pattern.iter().copied().cycle().take(length).collect()
         }
     };
     if message.get("only").is_some() { Ok(body) } else { write(&body) }
@@ -62,11 +62,8 @@ impl Writer<'_> {
                 && let Some((length, start)) = open.replace((slot, self.bits.len()))
             {
                 let end = start + length.bits as usize;
-                let bits = to_bits(
-                    length.name,
-                    (self.bits.len() / 8).saturating_sub(end.div_ceil(8)) as i64,
-                    length.bits,
-                )?;
+                let octets = (self.bits.len() / 8).saturating_sub(end.div_ceil(8));
+                let bits = to_bits(length.name, octets as i64, length.bits)?;
                 self.bits.splice(start..end, bits);
             }
             if self.element.has(slot.name, form) {
@@ -122,14 +119,13 @@ impl Writer<'_> {
             Some(text) => self.put_octets(field, &[&[0x10, text.len() as u8], text.as_bytes()].concat()),
             None => {
                 self.put_number(field, 0, 4)?;
-                IDENTIFIER_PARTS.into_iter().try_for_each(|(part, bits)| {
+                for (part, bits) in IDENTIFIER_PARTS {
                     let value = self.number(part);
-                    self.put_number(
-                        part,
-                        if matches!(part, "day" | "month") { value / 10 * 16 + value % 10 } else { value },
-                        bits,
-                    )
-                })
+                    let is_bcd = matches!(part, "day" | "month");
+                    let coded = if is_bcd { value / 10 * 16 + value % 10 } else { value };
+                    self.put_number(part, coded, bits)?;
+                }
+                Ok(())
             }
         }
     }
@@ -160,8 +156,8 @@ fn to_bits(
     value: i64,
     bits: u32,
 ) -> Result<impl Iterator<Item = bool> + use<>, EncodeError> {
-    match value >> bits {
-        0 => Ok((0..bits).rev().map(move |bit| value >> bit & 1 == 1)),
-        _ => Err(EncodeError::Value { field, value: value.to_string() }),
+    if value >> bits != 0 {
+        return Err(EncodeError::Value { field, value: value.to_string() });
     }
+    Ok((0..bits).rev().map(move |bit| value >> bit & 1 == 1))
 }

@@ -1,10 +1,33 @@
 //! The elements, and the kinds of field that they are made of.
 
-use super::Form;
-use crate::model::{FieldSpec, MessageSpec, Type, Usage};
+/// The reading that says whether the layout is known to be right.
+pub const LAYOUT_READING: &str = "sdp-layout";
+
+/// The priorities as a user names them, with their PRIO values (11.1.2).
+pub const PRIORITIES: [(&str, u8); 3] = [("routine", 0x3), ("urgent", 0x7), ("flash", 0xB)];
+
+/// Which kind of data terminal an element is for. An EDT's elements have more fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Udt,
+    Edt,
+}
 
 /// Each has the value of its TYPMES (11.2.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    strum::EnumIter,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
 pub enum Element {
     Mt = 1,
     Md,
@@ -15,15 +38,12 @@ pub enum Element {
 }
 
 impl Element {
-    pub const ALL: [Self; 6] = [Self::Mt, Self::Md, Self::Scn, Self::Dcn, Self::Amd, Self::Dr];
-    pub const NAMES: [&str; 6] = ["mt", "md", "scn", "dcn", "amd", "dr"];
-
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize - 1]
+        self.into()
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|element| element.name() == name)
+        name.parse().ok()
     }
 
     /// The element has this field in this form (12.2.1, 12.4.3, 12.7.4, 12.7.5).
@@ -102,55 +122,4 @@ pub(super) fn all() -> impl Iterator<Item = (&'static str, Kind)> {
         .chain(DERIVED.map(|name| (name, Kind::Derived)))
         .chain(ADDRESSES.map(|name| (name, Kind::Address)))
         .chain(others)
-}
-
-/// The fields that a suite can name for a layout's field.
-fn specs(name: &'static str, kind: Kind) -> Vec<FieldSpec> {
-    let number = |name| FieldSpec::new(name, Type::Int(0xFFFF));
-    match kind {
-        Kind::Number => vec![number(name)],
-        Kind::Derived => Vec::new(),
-        Kind::Time => vec![FieldSpec::new(name, Type::Fixed(9))],
-        Kind::Identifier => [FieldSpec::new(name, Type::Text)]
-            .into_iter()
-            .chain(IDENTIFIER_PARTS.map(|(part, _)| number(part)))
-            .collect(),
-        Kind::Address => vec![FieldSpec::new(name, Type::Text)],
-        Kind::Recipients => {
-            [FieldSpec::new(name, Type::Text)].into_iter().chain(FAILURE_PARTS.map(number)).collect()
-        }
-        Kind::Body => vec![FieldSpec::new(name, Type::Octets)],
-    }
-}
-
-/// The fields of any decoded element.
-pub fn seen_fields() -> Vec<FieldSpec> {
-    let own = [
-        FieldSpec::new("sdp", Type::Word(&Element::NAMES)),
-        FieldSpec::new("recipients", Type::Int(0xFFFF)),
-        FieldSpec::new("form", Type::Word(&["udt", "edt"])),
-    ];
-    let placed = all().flat_map(|(name, kind)| specs(name, kind));
-    own.into_iter().chain(placed).map(|spec| FieldSpec { usage: Usage::Seen, ..spec }).collect()
-}
-
-/// What a suite can build. `size` repeats the body until the element is that long, and `only`
-/// gives that body alone.
-pub fn element_specs() -> Vec<MessageSpec> {
-    let layout = super::Layout::default();
-    let own = [
-        FieldSpec::new("form", Type::Word(&["udt", "edt"])),
-        FieldSpec::new("size", Type::Int(0xFFFF)),
-        FieldSpec::new("only", Type::Word(&["body"])),
-    ];
-    let spec = |element: Element| {
-        let placed = layout.slots(element).iter().flat_map(|slot| specs(slot.name, slot.kind));
-        MessageSpec {
-            name: element.name(),
-            groups: &[],
-            usage: Usage::Sent,
-            fields: placed.chain(own).collect(),
-        }
-    };
-    Element::ALL.map(spec).into()
 }

@@ -4,10 +4,44 @@ use super::fields::{self, Element, Kind};
 use crate::model::SettingError;
 use crate::model::text::{normal_name, suggest};
 use std::collections::BTreeMap;
+use strum::IntoEnumIterator;
 
 const HEADER_1: &str = "lg-ent1:4 spare:2 chiff:2 prio:4 typapdon:4";
 const HEADER_2: &str = "lg-ent2:16 typmes:4 typ-serv:4";
 const WIDEST: u32 = 16;
+
+/// What is wrong with an element's layout in a bench file.
+#[derive(Debug, thiserror::Error)]
+enum LayoutError {
+    #[error("`{0}` is no SDP element")]
+    UnknownElement(String),
+    #[error("`{0}` is no SDP field: {hint}", hint = suggest(.0, fields::all().map(|(name, _)| name)))]
+    UnknownField(String),
+    #[error("`{0}` needs a width from 1 to {WIDEST} bits, as in \"{0}:4\"")]
+    NeedsWidth(&'static str),
+    #[error("`{0}` takes no width")]
+    TakesNoWidth(&'static str),
+    #[error("`{0}` does not lie on whole octets")]
+    Unaligned(&'static str),
+    #[error("`{0}` is given twice")]
+    Repeated(&'static str),
+    #[error("`{0}` is missing")]
+    Missing(&'static str),
+    #[error("`lg-ent1`, `lg-ent2` and `lcm` come in that order, and `body` comes last")]
+    Order,
+    #[error("only numbers may come before `typmes`")]
+    TypeNotFixed,
+    #[error(
+        "an MT needs `id-local:16` on an octet's edge and `prio:4` on a half-octet's, both before any address"
+    )]
+    HiddenFromSt,
+}
+
+impl LayoutError {
+    fn at(self, element: &str) -> SettingError {
+        SettingError { table: "layout", key: element.into(), message: self.to_string() }
+    }
+}
 
 /// Our inference. It fits every total that the specification states.
 fn inferred(element: Element) -> String {
@@ -41,7 +75,7 @@ pub struct Layout(BTreeMap<Element, Vec<Slot>>);
 impl Default for Layout {
     fn default() -> Self {
         let rows = |element| inferred(element).split_whitespace().flat_map(read_slot).collect();
-        Self(Element::ALL.map(|element| (element, rows(element))).into())
+        Self(Element::iter().map(|element| (element, rows(element))).collect())
     }
 }
 
@@ -50,24 +84,23 @@ impl Layout {
     pub fn with(replaced: &BTreeMap<String, Vec<String>>) -> Result<Self, SettingError> {
         let mut layout = Self::default();
         for (name, rows) in replaced {
-            let wrong = |message| SettingError { table: "layout", key: name.clone(), message };
-            let element = Element::named(name).ok_or_else(|| wrong(format!("`{name}` is no SDP element")))?;
-            let slots =
-                rows.iter().map(|row| read_slot(row)).collect::<Result<Vec<_>, _>>().map_err(wrong)?;
-            check(&slots).map_err(wrong)?;
-            layout.0.insert(element, slots);
+            layout.replace(name, rows).map_err(|error| error.at(name))?;
         }
-        let wrong = |message: &str| SettingError {
-            table: "layout",
-            key: Element::Mt.name().into(),
-            message: message.into(),
-        };
-        match (layout.place(Element::Mt, "id-local"), layout.place(Element::Mt, "prio")) {
-            (Some((id_local, 16)), Some((prio, 4))) if id_local % 8 == 0 && prio % 4 == 0 => Ok(layout),
-            _ => Err(wrong(
-                "an MT needs `id-local:16` on an octet's edge and `prio:4` on a half-octet's, both before any address",
-            )),
+        let has_id_local =
+            matches!(layout.place(Element::Mt, "id-local"), Some((offset, 16)) if offset % 8 == 0);
+        let has_priority = matches!(layout.place(Element::Mt, "prio"), Some((offset, 4)) if offset % 4 == 0);
+        if !has_id_local || !has_priority {
+            return Err(LayoutError::HiddenFromSt.at(Element::Mt.name()));
         }
+        Ok(layout)
+    }
+
+    fn replace(&mut self, name: &str, rows: &[String]) -> Result<(), LayoutError> {
+        let element = Element::named(name).ok_or_else(|| LayoutError::UnknownElement(name.into()))?;
+        let slots = rows.iter().map(|row| read_slot(row)).collect::<Result<Vec<_>, _>>()?;
+        check(&slots)?;
+        self.0.insert(element, slots);
+        Ok(())
     }
 
     pub(super) fn slots(&self, element: Element) -> &[Slot] {
@@ -94,39 +127,39 @@ impl Layout {
 }
 
 /// `name`, or `name:bits` for a number.
-fn read_slot(row: &str) -> Result<Slot, String> {
+fn read_slot(row: &str) -> Result<Slot, LayoutError> {
     let (name, bits) = row.split_once(':').map_or((row, None), |(name, bits)| (name, Some(bits.trim())));
     let known = fields::all().find(|(known, _)| *known == normal_name(name));
-    let (name, kind) = known.ok_or_else(|| {
-        format!("`{name}` is no SDP field: {}", suggest(name, fields::all().map(|(name, _)| name)))
-    })?;
+    let (name, kind) = known.ok_or_else(|| LayoutError::UnknownField(name.into()))?;
     match (kind.has_width(), bits.map(str::parse)) {
         (true, Some(Ok(bits @ 1..=WIDEST))) => Ok(Slot { name, kind, bits }),
-        (true, _) => Err(format!("`{name}` needs a width from 1 to {WIDEST} bits, as in \"{name}:4\"")),
+        (true, _) => Err(LayoutError::NeedsWidth(name)),
         (false, None) => Ok(Slot { name, kind, bits: 0 }),
-        (false, Some(_)) => Err(format!("`{name}` takes no width")),
+        (false, Some(_)) => Err(LayoutError::TakesNoWidth(name)),
     }
 }
 
-fn check(slots: &[Slot]) -> Result<(), String> {
+fn check(slots: &[Slot]) -> Result<(), LayoutError> {
     let mut bits = 0;
     for (index, slot) in slots.iter().enumerate() {
-        if !slot.kind.has_width() && bits % 8 != 0 || slot.name == "cpl-idm" && slot.bits % 8 != 0 {
-            return Err(format!("`{}` does not lie on whole octets", slot.name));
+        let starts_inside_octet = !slot.kind.has_width() && bits % 8 != 0;
+        // A UDT's elements leave CPL_IDM out, which must not shift what follows.
+        let has_part_octet = slot.name == "cpl-idm" && slot.bits % 8 != 0;
+        if starts_inside_octet || has_part_octet {
+            return Err(LayoutError::Unaligned(slot.name));
         }
         if slot.name != "spare" && slots[..index].iter().any(|earlier| earlier.name == slot.name) {
-            return Err(format!("`{}` is given twice", slot.name));
+            return Err(LayoutError::Repeated(slot.name));
         }
         bits += slot.bits;
     }
-    let position =
-        |name| slots.iter().position(|slot| slot.name == name).ok_or_else(|| format!("`{name}` is missing"));
+    let position = |name| slots.iter().position(|slot| slot.name == name).ok_or(LayoutError::Missing(name));
     let order = [position("lg-ent1")?, position("lg-ent2")?, position("lcm")?, position("body")?];
     if !order.is_sorted() || order[3] != slots.len() - 1 {
-        return Err("`lg-ent1`, `lg-ent2` and `lcm` come in that order, and `body` comes last".into());
+        return Err(LayoutError::Order);
     }
-    match slots[..position("typmes")?].iter().all(|slot| slot.kind.has_width()) {
-        true => Ok(()),
-        false => Err("only numbers may come before `typmes`".into()),
+    if !slots[..position("typmes")?].iter().all(|slot| slot.kind.has_width()) {
+        return Err(LayoutError::TypeNotFixed);
     }
+    Ok(())
 }

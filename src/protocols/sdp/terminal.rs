@@ -1,6 +1,7 @@
 //! What a UDT and an EDT share: their user's requests, their address, and the rules on what they send.
 
-use super::{Flaw, LAYOUT_READING};
+use super::decode::Flaw;
+use super::fields::LAYOUT_READING;
 use crate::model::text::counted;
 use crate::model::{ControlSpec, FieldSpec, Message, RuleCheck, Type};
 
@@ -27,8 +28,8 @@ pub fn delivered_request(roles: &'static [&'static str]) -> ControlSpec {
 }
 
 fn ask_submit(request: &Message) -> String {
-    let (priority, to) =
-        (request.text("priority").unwrap_or_default(), request.text("to").unwrap_or_default());
+    let priority = request.text("priority").unwrap_or_default();
+    let to = request.text("to").unwrap_or_default();
     let article = if priority == "urgent" { "an" } else { "a" };
     let length = counted(request.octets("body").map_or(0, <[u8]>::len), "character");
     format!("Send {article} {priority} message of about {length} to {}.", to.replace(',', " and "))

@@ -1,7 +1,9 @@
 use super::*;
+use crate::model::Message;
 use crate::model::text::parse_hex;
 use proptest::prelude::*;
 use rstest::rstest;
+use strum::VariantNames;
 
 const HI: &str = "30 31 00 01  00 07 11 09 11 23 45 67 89  00 02 48 69";
 
@@ -125,7 +127,7 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn a_cut_element_is_never_taken_for_sound(name in prop::sample::select(&Element::NAMES[..]), kept in 0.0..1.0f64, body in any::<Vec<u8>>()) {
+    fn a_cut_element_is_never_taken_for_sound(name in prop::sample::select(Element::VARIANTS), kept in 0.0..1.0f64, body in any::<Vec<u8>>()) {
         let octets = build(Form::Udt, &Message::new(name).with("body", &body[..]));
         let cut = &octets[..(octets.len() as f64 * kept) as usize];
         prop_assert!(!decode(&Layout::default(), Form::Udt, cut).flaws.is_empty());

@@ -7,6 +7,7 @@ use crate::model::{
     MessageSpec, PremiseSpec, ReadingSpec, Settings, Type, Usage,
 };
 use std::sync::LazyLock;
+use strum::VariantNames;
 
 pub const ROLE: &str = "sds";
 pub const OCTETS: &str = "octets";
@@ -57,9 +58,10 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
 });
 
 pub fn party_length(settings: &Settings) -> PartyLength {
-    match settings.form(&CATALOGUE, PARTY_LENGTH) == PartyLength::Digits.name() {
-        true => PartyLength::Digits,
-        false => PartyLength::Octets,
+    if settings.form(&CATALOGUE, PARTY_LENGTH) == PartyLength::Digits.name() {
+        PartyLength::Digits
+    } else {
+        PartyLength::Octets
     }
 }
 
@@ -82,7 +84,7 @@ fn readings() -> Vec<ReadingSpec> {
     });
     let open = ReadingSpec {
         name: PARTY_LENGTH,
-        forms: &PartyLength::NAMES,
+        forms: PartyLength::VARIANTS,
         requirement: "SDS-03",
         inferred: false,
     };
@@ -90,10 +92,14 @@ fn readings() -> Vec<ReadingSpec> {
 }
 
 fn messages() -> Vec<MessageSpec> {
-    let (both, sent, seen) = (FieldSpec::new, FieldSpec::sent, FieldSpec::seen);
-    let (ti, mode, time) = (both("ti", Type::Int(15)), both("mode", OCTET), both("time", Type::Fixed(6)));
-    let (cause, parties) =
-        (both("cause", OCTET), seen("parties", Type::Word(&["exchanged", "same", "other"])));
+    let both = FieldSpec::new;
+    let sent = FieldSpec::sent;
+    let seen = FieldSpec::seen;
+    let ti = both("ti", Type::Int(15));
+    let mode = both("mode", OCTET);
+    let time = both("time", Type::Fixed(6));
+    let cause = both("cause", OCTET);
+    let parties = seen("parties", Type::Word(&["exchanged", "same", "other"]));
     let common = [
         ti,
         both("calling", Type::Text),
@@ -127,7 +133,8 @@ fn messages() -> Vec<MessageSpec> {
 
 fn controls() -> Vec<ControlSpec> {
     let key = |name, kind, default| (FieldSpec::new(name, kind), default);
-    let (to, mode) = (key("to", Type::Text, None), key("mode", Type::Word(&["ptp", "ptm"]), Some("ptp")));
+    let to = key("to", Type::Text, None);
+    let mode = key("mode", Type::Word(&["ptp", "ptm"]), Some("ptp"));
     let spec = |verb, keys, prompt| ControlSpec { verb, roles: &[ROLE], keys, reply: Vec::new(), prompt };
     let text = vec![
         to,

@@ -1,21 +1,15 @@
 //! The seeded faults. Each changes what the reference handset is about to send.
 
-use super::reference::answer;
+use super::reference::{Change, Exchange, answer};
 use super::wire::{RECEIPT, SHORT_MSG, SHORT_MSG_ACK, STATUS, STATUS_ACK, UNKNOWN, ack_of};
 use crate::model::{FLAW, Message};
-use crate::protocols::seeded::{self, fault};
-
-pub struct Exchange<'a> {
-    /// The PDU that it heard before.
-    pub previous: Option<&'a Message>,
-    /// `None` if its user is sending.
-    pub heard: Option<&'a Message>,
-    pub pdus: Vec<Message>,
-}
+use crate::protocols::fault::Fault;
 
 impl Exchange<'_> {
     fn change(&mut self, name: &str, change: impl Fn(&mut Message)) {
-        self.pdus.iter_mut().filter(|pdu| pdu.name == name).for_each(change);
+        for pdu in self.pdus.iter_mut().filter(|pdu| pdu.name == name) {
+            change(pdu);
+        }
     }
 
     fn has_heard(&self, test: impl Fn(&Message) -> bool) -> bool {
@@ -40,140 +34,148 @@ impl Exchange<'_> {
     }
 }
 
-pub type Fault = seeded::Fault<fn(&mut Exchange)>;
-
-pub static FAULTS: &[Fault] = &[
-    fault("SDS-01", "receipt-type-5", "Gives a RECEIPT the type 5", |exchange| {
-        exchange.change(RECEIPT, |pdu| pdu.set("type", 5usize))
-    }),
-    fault("SDS-02", "short-receipt", "Leaves the seconds out of a RECEIPT", |exchange| {
-        exchange.change(RECEIPT, |pdu| pdu.set("cut", 1usize))
-    }),
-    fault("SDS-02", "padded-ack", "Ends a SHORT-MSG-ACK with a spare octet", |exchange| {
-        exchange.change(SHORT_MSG_ACK, |pdu| pdu.set("extra", 0u8))
-    }),
-    fault("SDS-03", "zero-filler", "Pads a number that its user dials with 0", |exchange| {
-        exchange.change(SHORT_MSG, |pdu| {
-            edit(pdu, "called", |digits| digits.to_owned() + &"0".repeat(digits.len() % 2))
-        })
-    }),
-    fault(
-        "SDS-03",
-        "high-digit-first",
-        "Puts the earlier digit of a dialled pair in the high half",
-        |exchange| {
-            let swapped = |digits: &str| {
-                digits
-                    .as_bytes()
-                    .chunks(2)
-                    .flat_map(|pair| pair.iter().rev())
-                    .map(|&digit| char::from(digit))
-                    .collect()
-            };
-            exchange.change(SHORT_MSG, |pdu| edit(pdu, "called", swapped))
-        },
-    ),
-    fault("SDS-04", "group-mode-2", "Gives a STATUS to a group the mode 2", |exchange| {
-        exchange.change(STATUS, |pdu| renumber(pdu, "mode", |mode| mode * 2))
-    }),
-    fault("SDS-05", "counts-characters", "Counts characters in the data length", |exchange| {
-        exchange.change(SHORT_MSG, |pdu| {
-            pdu.set("length", 1 + pdu.text("text").map_or(0, |text| text.chars().count()))
-        })
-    }),
-    fault(
-        "SDS-05",
-        "length-wraps",
-        "Sends a text that is too long, with its length modulo 256",
-        |exchange| {
+pub fn all() -> Vec<Fault<Change>> {
+    let fault = Fault::<Change>::new;
+    vec![
+        fault("SDS-01", "receipt-type-5", "Gives a RECEIPT the type 5", |exchange| {
+            exchange.change(RECEIPT, |pdu| pdu.set("type", 5usize))
+        }),
+        fault("SDS-02", "short-receipt", "Leaves the seconds out of a RECEIPT", |exchange| {
+            exchange.change(RECEIPT, |pdu| pdu.set("cut", 1usize))
+        }),
+        fault("SDS-02", "padded-ack", "Ends a SHORT-MSG-ACK with a spare octet", |exchange| {
+            exchange.change(SHORT_MSG_ACK, |pdu| pdu.set("extra", 0u8))
+        }),
+        fault("SDS-03", "zero-filler", "Pads a number that its user dials with 0", |exchange| {
             exchange.change(SHORT_MSG, |pdu| {
-                if let Some(length @ 255..) = pdu.text("text").map(str::len) {
-                    pdu.set("length", (length + 1) % 256);
+                edit(pdu, "called", |digits| digits.to_owned() + &"0".repeat(digits.len() % 2))
+            })
+        }),
+        fault(
+            "SDS-03",
+            "high-digit-first",
+            "Puts the earlier digit of a dialled pair in the high half",
+            |exchange| {
+                let swapped = |digits: &str| {
+                    digits
+                        .as_bytes()
+                        .chunks(2)
+                        .flat_map(|pair| pair.iter().rev())
+                        .map(|&digit| char::from(digit))
+                        .collect()
+                };
+                exchange.change(SHORT_MSG, |pdu| edit(pdu, "called", swapped))
+            },
+        ),
+        fault("SDS-04", "group-mode-2", "Gives a STATUS to a group the mode 2", |exchange| {
+            exchange.change(STATUS, |pdu| renumber(pdu, "mode", |mode| mode * 2))
+        }),
+        fault("SDS-05", "counts-characters", "Counts characters in the data length", |exchange| {
+            exchange.change(SHORT_MSG, |pdu| {
+                pdu.set("length", 1 + pdu.text("text").map_or(0, |text| text.chars().count()))
+            })
+        }),
+        fault(
+            "SDS-05",
+            "length-wraps",
+            "Sends a text that is too long, with its length modulo 256",
+            |exchange| {
+                exchange.change(SHORT_MSG, |pdu| {
+                    if let Some(length @ 255..) = pdu.text("text").map(str::len) {
+                        pdu.set("length", (length + 1) % 256);
+                    }
+                })
+            },
+        ),
+        fault("SDS-06", "cause-13", "Refuses a reserved mode with the cause 13", |exchange| {
+            exchange.answer_with(13, |heard| heard.count("mode") > Some(1))
+        }),
+        fault("SDS-07", "month-from-0", "Counts months from 0, in January", |exchange| {
+            exchange.change(RECEIPT, |pdu| pdu.set("time", &[55, 0, 24, 18, 45, 30][..]))
+        }),
+        fault("SDS-07", "bcd-time", "Codes its time stamps in BCD", |exchange| {
+            exchange.change(RECEIPT, |pdu| pdu.set("time", &[0x55, 0x12, 0x24, 0x18, 0x45, 0x30][..]))
+        }),
+        fault("SDS-08", "wrong-byte-order", "Sends little-endian UTF-16 as big-endian", |exchange| {
+            let swapped = |text: &str| {
+                String::from_utf16_lossy(&text.encode_utf16().map(u16::swap_bytes).collect::<Vec<_>>())
+            };
+            exchange.change(SHORT_MSG, |pdu| {
+                if pdu.text("coding") == Some("utf-16be") {
+                    edit(pdu, "text", swapped);
                 }
             })
-        },
-    ),
-    fault("SDS-06", "cause-13", "Refuses a reserved mode with the cause 13", |exchange| {
-        exchange.answer_with(13, |heard| heard.count("mode") > Some(1))
-    }),
-    fault("SDS-07", "month-from-0", "Counts months from 0, in January", |exchange| {
-        exchange.change(RECEIPT, |pdu| pdu.set("time", &[55, 0, 24, 18, 45, 30][..]))
-    }),
-    fault("SDS-07", "bcd-time", "Codes its time stamps in BCD", |exchange| {
-        exchange.change(RECEIPT, |pdu| pdu.set("time", &[0x55, 0x12, 0x24, 0x18, 0x45, 0x30][..]))
-    }),
-    fault("SDS-08", "wrong-byte-order", "Sends little-endian UTF-16 as big-endian", |exchange| {
-        let swapped = |text: &str| {
-            String::from_utf16_lossy(&text.encode_utf16().map(u16::swap_bytes).collect::<Vec<_>>())
-        };
-        exchange.change(SHORT_MSG, |pdu| {
-            if pdu.text("coding") == Some("utf-16be") {
-                edit(pdu, "text", swapped);
+        }),
+        fault("SDS-08", "terminated-text", "Ends a text with NUL", |exchange| {
+            exchange.change(SHORT_MSG, |pdu| edit(pdu, "text", |text| format!("{text}\0")))
+        }),
+        fault("SDS-09", "status-low-octet-first", "Sends the low octet of a status first", |exchange| {
+            exchange
+                .change(STATUS, |pdu| renumber(pdu, "status", |status| (status as u16).swap_bytes().into()))
+        }),
+        fault("SDS-10", "ignores-emergency", "Takes the status 0 for none", |exchange| {
+            exchange.ignore(|heard| heard.count("status") == Some(0))
+        }),
+        fault("SDS-10", "acks-status-twice", "Acknowledges a STATUS twice", |exchange| {
+            exchange.repeat(STATUS_ACK)
+        }),
+        fault("SDS-11", "refuses-ti-15", "Refuses a SHORT-MSG with TI 15", |exchange| {
+            exchange.answer_with(3, |heard| heard.name == SHORT_MSG && heard.count("ti") == Some(15))
+        }),
+        fault("SDS-11", "acks-text-twice", "Acknowledges a SHORT-MSG twice", |exchange| {
+            exchange.repeat(SHORT_MSG_ACK)
+        }),
+        fault("SDS-12", "acks-group-status", "Acknowledges a STATUS to a group", |exchange| {
+            exchange.answer_with(0, |heard| heard.name == STATUS && heard.count("mode") == Some(1))
+        }),
+        fault("SDS-13", "three-bit-ti", "Drops the top bit of the TI in a SHORT-MSG-ACK", |exchange| {
+            exchange.change(SHORT_MSG_ACK, |pdu| renumber(pdu, "ti", |ti| ti % 8))
+        }),
+        fault("SDS-13", "receipt-new-ti", "Gives a RECEIPT the next TI", |exchange| {
+            exchange.change(RECEIPT, |pdu| renumber(pdu, "ti", |ti| (ti + 1) % 16))
+        }),
+        fault("SDS-14", "ack-same-parties", "Leaves the parties as they were in a STATUS-ACK", |exchange| {
+            exchange.change(STATUS_ACK, |pdu| {
+                *pdu = answer(STATUS_ACK, pdu).with_optional("cause", pdu.count("cause"))
+            })
+        }),
+        fault("SDS-14", "anonymous-receipt", "Gives a RECEIPT no calling party", |exchange| {
+            exchange.change(RECEIPT, |pdu| pdu.set("calling", ""))
+        }),
+        fault("SDS-15", "receipt-first", "Sends the RECEIPT before the ACK", |exchange| {
+            exchange.pdus.reverse()
+        }),
+        fault("SDS-15", "group-receipt", "Sends a RECEIPT for a SHORT-MSG to a group", |exchange| {
+            let heard =
+                exchange.heard.filter(|heard| heard.name == SHORT_MSG && heard.count("mode") == Some(1));
+            if let Some(heard) = heard {
+                exchange.pdus.push(answer(RECEIPT, heard).with("time", &[55, 1, 1, 0, 0, 0][..]));
             }
-        })
-    }),
-    fault("SDS-08", "terminated-text", "Ends a text with NUL", |exchange| {
-        exchange.change(SHORT_MSG, |pdu| edit(pdu, "text", |text| format!("{text}\0")))
-    }),
-    fault("SDS-09", "status-low-octet-first", "Sends the low octet of a status first", |exchange| {
-        exchange.change(STATUS, |pdu| renumber(pdu, "status", |status| (status as u16).swap_bytes().into()))
-    }),
-    fault("SDS-10", "ignores-emergency", "Takes the status 0 for none", |exchange| {
-        exchange.ignore(|heard| heard.count("status") == Some(0))
-    }),
-    fault("SDS-10", "acks-status-twice", "Acknowledges a STATUS twice", |exchange| {
-        exchange.repeat(STATUS_ACK)
-    }),
-    fault("SDS-11", "refuses-ti-15", "Refuses a SHORT-MSG with TI 15", |exchange| {
-        exchange.answer_with(3, |heard| heard.name == SHORT_MSG && heard.count("ti") == Some(15))
-    }),
-    fault("SDS-11", "acks-text-twice", "Acknowledges a SHORT-MSG twice", |exchange| {
-        exchange.repeat(SHORT_MSG_ACK)
-    }),
-    fault("SDS-12", "acks-group-status", "Acknowledges a STATUS to a group", |exchange| {
-        exchange.answer_with(0, |heard| heard.name == STATUS && heard.count("mode") == Some(1))
-    }),
-    fault("SDS-13", "three-bit-ti", "Drops the top bit of the TI in a SHORT-MSG-ACK", |exchange| {
-        exchange.change(SHORT_MSG_ACK, |pdu| renumber(pdu, "ti", |ti| ti % 8))
-    }),
-    fault("SDS-13", "receipt-new-ti", "Gives a RECEIPT the next TI", |exchange| {
-        exchange.change(RECEIPT, |pdu| renumber(pdu, "ti", |ti| (ti + 1) % 16))
-    }),
-    fault("SDS-14", "ack-same-parties", "Leaves the parties as they were in a STATUS-ACK", |exchange| {
-        exchange.change(STATUS_ACK, |pdu| {
-            *pdu = answer(STATUS_ACK, pdu).with_optional("cause", pdu.count("cause"))
-        })
-    }),
-    fault("SDS-14", "anonymous-receipt", "Gives a RECEIPT no calling party", |exchange| {
-        exchange.change(RECEIPT, |pdu| pdu.set("calling", ""))
-    }),
-    fault("SDS-15", "receipt-first", "Sends the RECEIPT before the ACK", |exchange| exchange.pdus.reverse()),
-    fault("SDS-15", "group-receipt", "Sends a RECEIPT for a SHORT-MSG to a group", |exchange| {
-        let heard = exchange.heard.filter(|heard| heard.name == SHORT_MSG && heard.count("mode") == Some(1));
-        exchange.pdus.extend(heard.map(|heard| answer(RECEIPT, heard).with("time", &[55, 1, 1, 0, 0, 0][..])))
-    }),
-    fault("SDS-16", "refuses-255", "Refuses a data length of 255", |exchange| {
-        exchange.answer_with(5, |heard| heard.count("length") == Some(255))
-    }),
-    fault("SDS-16", "refuses-utf-16le", "Refuses little-endian UTF-16", |exchange| {
-        exchange.answer_with(8, |heard| heard.text("coding") == Some("utf-16le"))
-    }),
-    fault("SDS-17", "trusts-length", "Accepts a data length beyond the PDU's end", |exchange| {
-        exchange.answer_with(0, |heard| heard.count("length") > heard.octets("data").map(<[u8]>::len))
-    }),
-    fault("SDS-18", "type-5-bad-information", "Answers the type 5 with the cause 5", |exchange| {
-        exchange.answer_with(5, |heard| heard.name == UNKNOWN && heard.count("type") == Some(5))
-    }),
-    fault("SDS-19", "answers-stray-ack", "Answers a SHORT-MSG-ACK with the cause 3", |exchange| {
-        exchange.answer_with(3, |heard| heard.name == SHORT_MSG_ACK)
-    }),
-    fault("SDS-20", "deaf-after-cut", "Loses a STATUS that follows a SHORT-MSG cut short", |exchange| {
-        let is_cut =
-            |pdu: &Message| pdu.name == SHORT_MSG && pdu.get(FLAW).is_some() && pdu.get("length").is_none();
-        let is_upset = exchange.previous.is_some_and(is_cut);
-        exchange.ignore(|heard| is_upset && heard.name == STATUS)
-    }),
-];
+        }),
+        fault("SDS-16", "refuses-255", "Refuses a data length of 255", |exchange| {
+            exchange.answer_with(5, |heard| heard.count("length") == Some(255))
+        }),
+        fault("SDS-16", "refuses-utf-16le", "Refuses little-endian UTF-16", |exchange| {
+            exchange.answer_with(8, |heard| heard.text("coding") == Some("utf-16le"))
+        }),
+        fault("SDS-17", "trusts-length", "Accepts a data length beyond the PDU's end", |exchange| {
+            exchange.answer_with(0, |heard| heard.count("length") > heard.octets("data").map(<[u8]>::len))
+        }),
+        fault("SDS-18", "type-5-bad-information", "Answers the type 5 with the cause 5", |exchange| {
+            exchange.answer_with(5, |heard| heard.name == UNKNOWN && heard.count("type") == Some(5))
+        }),
+        fault("SDS-19", "answers-stray-ack", "Answers a SHORT-MSG-ACK with the cause 3", |exchange| {
+            exchange.answer_with(3, |heard| heard.name == SHORT_MSG_ACK)
+        }),
+        fault("SDS-20", "deaf-after-cut", "Loses a STATUS that follows a SHORT-MSG cut short", |exchange| {
+            let is_cut = |pdu: &Message| {
+                pdu.name == SHORT_MSG && pdu.get(FLAW).is_some() && pdu.get("length").is_none()
+            };
+            let is_upset = exchange.previous.is_some_and(is_cut);
+            exchange.ignore(|heard| is_upset && heard.name == STATUS)
+        }),
+    ]
+}
 
 fn edit(pdu: &mut Message, field: &'static str, change: impl Fn(&str) -> String) {
     pdu.set(field, change(pdu.text(field).unwrap_or_default()));

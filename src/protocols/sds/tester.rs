@@ -20,9 +20,15 @@ pub struct SdsTester {
 
 impl SdsTester {
     pub fn new(settings: &Settings) -> Self {
-        let [number, peer, group] = [(NUMBER, ANY_NUMBER), (PEER, ANY_PEER), (GROUP, ANY_GROUP)]
-            .map(|(name, default)| settings.texts.get(name).map_or(default, String::as_str).into());
-        Self { form: party_length(settings), number, peer, group, acks: true, owed: VecDeque::new() }
+        let declared = |name: &str, default| settings.texts.get(name).map_or(default, String::as_str).into();
+        Self {
+            form: party_length(settings),
+            number: declared(NUMBER, ANY_NUMBER),
+            peer: declared(PEER, ANY_PEER),
+            group: declared(GROUP, ANY_GROUP),
+            acks: true,
+            owed: VecDeque::new(),
+        }
     }
 
     fn ack(&self, request: &Message) -> Option<Vec<u8>> {
@@ -55,8 +61,10 @@ impl Tester for SdsTester {
             .with("status", 0x8001usize)
             .with("text", "Hi")
             .with_optional("time", (message.name == RECEIPT).then_some(&ANY_TIME[..]));
-        message.fields.iter().for_each(|(field, value)| whole.set(field, value.clone()));
-        wire::encode(self.form, &whole).map_err(Unsendable::Wrong)
+        for (field, value) in &message.fields {
+            whole.set(field, value.clone());
+        }
+        Ok(wire::encode(self.form, &whole)?)
     }
 
     fn next_automatic(&mut self, _: Instant) -> Option<Automatic> {
@@ -66,7 +74,11 @@ impl Tester for SdsTester {
     fn sent(&mut self, _: Bounds) {}
 
     fn react(&mut self, seen: &Seen) -> Handling {
-        self.owed.extend(self.ack(&seen.message).filter(|_| self.acks));
+        if self.acks
+            && let Some(ack) = self.ack(&seen.message)
+        {
+            self.owed.push_back(ack);
+        }
         Handling::Shown
     }
 

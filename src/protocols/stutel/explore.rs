@@ -88,23 +88,25 @@ impl Generator<'_> {
         if mishap == 2 {
             self.step(with(r#"numbering = "same""#));
         }
-        match name == "message" && self.is_st() {
-            true => self.check(
+        if name == "message" && self.is_st() {
+            self.check(
                 "ETP-06",
                 r#"any-order = [[{ expect = "acknowledgement" }], [{ expect = "report" }]]"#,
-            ),
-            false => self.check("ETP-06", r#"expect = "acknowledgement""#),
+            );
+        } else {
+            self.check("ETP-06", r#"expect = "acknowledgement""#);
         }
     }
 
     /// The element marked `sent` has reached the device's other side, once and whole.
     fn check_received(&mut self, payload: &str) {
-        match self.is_st() {
-            true => self.check(
+        if self.is_st() {
+            self.check(
                 "TDU-12",
                 r#"control = "uplinks", reply = { count = "$before.count + 1", last = "$sent.element" }"#,
-            ),
-            false => self.check("TDU-12", &format!("call = \"check-received\", with = {{ {payload} }}")),
+            );
+        } else {
+            self.check("TDU-12", &format!("call = \"check-received\", with = {{ {payload} }}"));
         }
     }
 
@@ -146,9 +148,8 @@ impl Generator<'_> {
     fn payload(&mut self, sizes: std::ops::RangeInclusive<usize>) -> (usize, String, usize) {
         let is_binary = !self.conditions.settings.lacks.iter().any(|lacked| lacked == "binary-body");
         // 254 and 7D are open to two readings, so they are left to their own cases.
-        let size = Some(self.rng.usize(sizes))
-            .filter(|&size| size != MAX_SHORT_ELEMENT + 1)
-            .unwrap_or(MAX_SHORT_ELEMENT);
+        let drawn = self.rng.usize(sizes);
+        let size = if drawn == MAX_SHORT_ELEMENT + 1 { MAX_SHORT_ELEMENT } else { drawn };
         let octets =
             (0..self.rng.usize(1..24)).map(|_| self.rng.u8(if is_binary { 0..=0xFF } else { 0x20..=0x7E }));
         let body: Vec<u8> = octets.map(|octet| if octet == 0x7D { 0x7B } else { octet }).collect();
@@ -184,8 +185,14 @@ impl Generator<'_> {
     fn outbound(&mut self) {
         let largest = if self.rng.bool() { LARGEST_ELEMENT } else { MAX_SHORT_ELEMENT };
         let (size, payload, coding) = self.payload(SMALLEST_ELEMENT..=largest);
-        let requirement = [["UDT-10", "UDT-11"], ["ST-20", "ST-21"]][usize::from(self.is_st())]
-            [usize::from(size > MAX_SHORT_ELEMENT)];
+        let is_long = size > MAX_SHORT_ELEMENT;
+        let requirement = if self.is_st() {
+            if is_long { "ST-21" } else { "ST-20" }
+        } else if is_long {
+            "UDT-11"
+        } else {
+            "UDT-10"
+        };
         self.step(format!("call = \"originate\", with = {{ {payload}, coding = {coding} }}"));
         self.check(
             requirement,

@@ -9,17 +9,13 @@ mod catalogue;
 #[cfg(feature = "host")]
 mod choices;
 #[cfg(feature = "host")]
-mod controls;
-#[cfg(feature = "host")]
 mod explore;
 #[cfg(feature = "host")]
-mod messages;
+mod faults;
 #[cfg(feature = "host")]
 mod observer;
 #[cfg(feature = "host")]
 mod protocol;
-#[cfg(feature = "host")]
-mod simulated;
 #[cfg(feature = "host")]
 mod suites;
 #[cfg(feature = "host")]

@@ -2,12 +2,14 @@
 
 use super::catalogue::{CATALOGUE, ST, TEST_RECIPIENT};
 use super::observer::{Listener, StutelObserver};
+use super::reference::device;
 use super::tester::StutelTester;
-use super::{explore, simulated, suites};
+use super::{explore, faults, suites};
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
     Settings, SuiteFiles, Tester, Unsendable,
 };
+use crate::protocols::fault;
 use crate::protocols::sdp::{self, Element, Form, Layout};
 
 pub struct Stutel;
@@ -41,7 +43,8 @@ impl Protocol for Stutel {
     }
 
     fn build(&self, element: &Message, conditions: &Conditions) -> Result<Vec<u8>, Unsendable> {
-        let (settings, mut element) = (&conditions.settings, element.clone());
+        let settings = &conditions.settings;
+        let mut element = element.clone();
         let is_uplink = conditions.role == ST && element.name == Element::Mt.name();
         let declared = settings.texts.get(if is_uplink { TEST_RECIPIENT } else { "rfsi" });
         // On a live network a message goes to the test recipient, whatever the suite says.
@@ -50,19 +53,23 @@ impl Protocol for Stutel {
         }
         let form = if element.text("form") == Some("edt") { Form::Edt } else { Form::Udt };
         let layout = Layout::with(&settings.layouts).map_err(|error| Unsendable::Wrong(error.message))?;
-        sdp::encode(&layout, form, &element).map_err(|error| Unsendable::Wrong(error.to_string()))
+        Ok(sdp::encode(&layout, form, &element)?)
     }
 
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {
-        simulated::device(role, settings, character)
+        let quirks = match &character.fault {
+            Some(name) => fault::change_named(faults::of_role(role), name)?,
+            None => Vec::new(),
+        };
+        device::new(role, settings, character, quirks)
     }
 
     fn reference_settings(&self) -> Settings {
-        simulated::settings()
+        device::settings()
     }
 
     fn faults(&self) -> Vec<FaultInfo> {
-        simulated::faults()
+        faults::infos()
     }
 
     fn suites(&self) -> SuiteFiles {

@@ -8,6 +8,16 @@ use crate::time::{Bounds, Duration, Instant};
 /// The silence that a modem wants after `+++`. The rig's carrier lasts as long after it disconnects.
 const GUARD_TIME: Duration = Duration::from_secs(1);
 
+#[derive(Debug, thiserror::Error)]
+#[error("{0} holds a character that is not ASCII")]
+struct NotAscii(&'static str);
+
+impl From<NotAscii> for Unsendable {
+    fn from(error: NotAscii) -> Self {
+        Self::Wrong(error.to_string())
+    }
+}
+
 pub struct TapTester {
     is_terminal: bool,
     /// Empty if none is declared, so that nobody is paged.
@@ -97,7 +107,8 @@ impl TapTester {
     }
 
     fn act_as_modem(&mut self, seen: &Seen) {
-        let (now, command) = (seen.end.latest, seen.message.text("text").unwrap_or_default());
+        let now = seen.end.latest;
+        let command = seen.message.text("text").unwrap_or_default();
         let result = match seen.message.name {
             "escape" => (now + GUARD_TIME, "OK"),
             "dial" => (Instant::START, "CONNECT 300"),
@@ -107,14 +118,19 @@ impl TapTester {
             "command" | "hang-up" => (Instant::START, "OK"),
             _ => return,
         };
-        (self.result, self.has_carrier) = (Some(result), seen.message.name == "dial");
+        self.result = Some(result);
+        self.has_carrier = seen.message.name == "dial";
         self.owed.clear();
     }
 }
 
 impl Tester for TapTester {
     fn set_auto(&mut self, behaviour: &str, on: bool) {
-        *(if behaviour == "modem" { &mut self.is_modem } else { &mut self.is_serving }) = on;
+        if behaviour == "modem" {
+            self.is_modem = on;
+        } else {
+            self.is_serving = on;
+        }
     }
 
     fn is_ready_for(&self, message: &Message) -> bool {
@@ -124,7 +140,7 @@ impl Tester for TapTester {
     fn encode(&mut self, message: &Message) -> Result<Vec<u8>, Unsendable> {
         let octets = self.compose(message);
         if !octets.is_ascii() && message.name != "raw" {
-            return Err(Unsendable::Wrong(format!("{} holds a character that is not ASCII", message.name)));
+            return Err(NotAscii(message.name).into());
         }
         self.owed.clear();
         Ok(octets)

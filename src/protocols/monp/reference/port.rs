@@ -1,6 +1,6 @@
 //! Between the handset's datagrams and its messages. The faults of coding are here.
 
-use super::faults::Fault;
+use super::defect::Defect;
 use super::habits::Habits;
 use crate::model::{Datagram, Message, Value};
 use crate::protocols::monp::wire::{
@@ -8,7 +8,7 @@ use crate::protocols::monp::wire::{
 };
 
 pub struct Port {
-    pub fault: Option<Fault>,
+    pub fault: Option<Defect>,
     pub habits: Habits,
     pub is_hung: bool,
 }
@@ -17,22 +17,22 @@ impl Port {
     /// `None` for a datagram that it drops.
     pub fn take(&mut self, octets: &[u8]) -> Option<Message> {
         let mut octets = octets.to_vec();
-        if self.fault == Some(Fault::MasksType) {
+        if self.fault == Some(Defect::MasksType) {
             *octets.first_mut()? &= 0x7F;
         }
         match (self.fault, wire::decode(&octets).flaws.first()) {
-            (Some(Fault::TrustsLength), Some(&Flaw::Length(_, Shortfall::Overrun { length, left }))) => {
+            (Some(Defect::TrustsLength), Some(&Flaw::Length(_, Shortfall::Overrun { length, left }))) => {
                 let start = octets.len() - left;
                 octets[start - 2..start].copy_from_slice(&(left.min(length) as u16).to_be_bytes());
             }
-            (Some(Fault::HangsOnCut), Some(&Flaw::Mandatory(name, Shortfall::Cut))) => {
+            (Some(Defect::HangsOnCut), Some(&Flaw::Mandatory(name, Shortfall::Cut))) => {
                 self.is_hung |= name == SDP.name
             }
             _ => {}
         }
         let decoded = wire::decode(&octets);
         let is_fatal = |flaw: &Flaw| match flaw {
-            Flaw::ReservedValue(..) => self.fault != Some(Fault::AnyCallType),
+            Flaw::ReservedValue(..) => self.fault != Some(Defect::AnyCallType),
             Flaw::EmptyValue(_) => true,
             _ => false,
         };
@@ -41,15 +41,17 @@ impl Port {
         let confirms = |ieis: &[u8]| ieis.iter().filter(|&&iei| Some(iei) == CONFIRM.iei).count();
         let is_known = |iei: &&u8| matches!(iei, 0x80 | 0x81);
         let count = match self.fault {
-            Some(Fault::RefusesMisplaced)
+            Some(Defect::RefusesMisplaced)
                 if message.name == PROBE && ieis.iter().any(|iei| is_known(&iei)) =>
             {
                 return None;
             }
-            Some(Fault::RefusesRepeat) if message.name == ANNOUNCEMENT && confirms(&ieis) > 1 => return None,
-            Some(Fault::StopsAtUnknown) => confirms(&ieis[..ieis.iter().take_while(is_known).count()]),
-            Some(Fault::NeedsOrder) => confirms(ieis.split(|&iei| iei == 0x81).next()?),
-            Some(Fault::SearchesForConfirm) => confirms(decoded.tail),
+            Some(Defect::RefusesRepeat) if message.name == ANNOUNCEMENT && confirms(&ieis) > 1 => {
+                return None;
+            }
+            Some(Defect::StopsAtUnknown) => confirms(&ieis[..ieis.iter().take_while(is_known).count()]),
+            Some(Defect::NeedsOrder) => confirms(ieis.split(|&iei| iei == 0x81).next()?),
+            Some(Defect::SearchesForConfirm) => confirms(decoded.tail),
             _ => confirms(&ieis),
         };
         Some(message.with(CONFIRM.name, count > 0))
@@ -60,13 +62,13 @@ impl Port {
         let mut ieis = Vec::new();
         while let Some(&iei) = tail.first() {
             let format = match (self.fault, iei) {
-                (Some(Fault::HalfTvAsTlv), 0xF0..) | (Some(Fault::NarrowTlvE), 0x79..=0x7F) => Format::Tlv,
-                (Some(Fault::WideTlvE), 0x70..=0x77) => Format::TlvE,
+                (Some(Defect::HalfTvAsTlv), 0xF0..) | (Some(Defect::NarrowTlvE), 0x79..=0x7F) => Format::Tlv,
+                (Some(Defect::WideTlvE), 0x70..=0x77) => Format::TlvE,
                 _ => Format::of_unknown(iei),
             };
             match (self.fault, format, format.read(&mut tail).map(|element| element.value.len())) {
-                (Some(Fault::SignedLength), Format::Tlv, Ok(128..))
-                | (Some(Fault::SmallTlvE), Format::TlvE, Ok(256..)) => {
+                (Some(Defect::SignedLength), Format::Tlv, Ok(128..))
+                | (Some(Defect::SmallTlvE), Format::TlvE, Ok(256..)) => {
                     return None;
                 }
                 (.., Err(_)) => return (!self.habits.drops_overrun).then_some(ieis),
@@ -81,16 +83,18 @@ impl Port {
         let fault = self.fault.filter(|_| message.name == ANNOUNCEMENT);
         let mut fields = layout.mandatory.to_vec();
         match fault {
-            Some(Fault::OmitsChanger) => fields.retain(|field| *field != wire::CHANGER),
-            Some(Fault::SdpFirst) => fields.sort_by_key(|field| (field.format == Format::LvE, *field != SDP)),
+            Some(Defect::OmitsChanger) => fields.retain(|field| *field != wire::CHANGER),
+            Some(Defect::SdpFirst) => {
+                fields.sort_by_key(|field| (field.format == Format::LvE, *field != SDP))
+            }
             _ => {}
         }
         let mut octets = vec![layout.code];
         for field in fields {
             let mut element = wire::encode_part(message, &[field]).ok()?;
             match self.fault {
-                Some(Fault::LowOctetFirst) if field.format == Format::LvE => element.swap(0, 1),
-                Some(Fault::ShortSdpLength) if field == SDP => element[1] = element[1].wrapping_sub(2),
+                Some(Defect::LowOctetFirst) if field.format == Format::LvE => element.swap(0, 1),
+                Some(Defect::ShortSdpLength) if field == SDP => element[1] = element[1].wrapping_sub(2),
                 _ => {}
             }
             octets.extend(element);
@@ -99,12 +103,12 @@ impl Port {
         octets.extend(wire::encode_part(message, layout.optional).ok()?);
         let is_answer = message.get(wire::PROBE_RESPONSE.name) == Some(&Value::Bool(true));
         match self.fault {
-            Some(Fault::TwoInOne) if message.name == ACCEPT => octets.extend_from_within(..),
-            Some(Fault::Pads) if message.name == ANNOUNCEMENT => octets.push(0),
-            Some(Fault::DecimalIei) if is_answer => *octets.last_mut()? = 81,
-            Some(Fault::RepeatsIei) if is_answer => octets.push(0x81),
+            Some(Defect::TwoInOne) if message.name == ACCEPT => octets.extend_from_within(..),
+            Some(Defect::Pads) if message.name == ANNOUNCEMENT => octets.push(0),
+            Some(Defect::DecimalIei) if is_answer => *octets.last_mut()? = 81,
+            Some(Defect::RepeatsIei) if is_answer => octets.push(0x81),
             _ => {}
         }
-        Some(Datagram { octets, ttl: if self.fault == Some(Fault::UsualTtl) { 64 } else { wire::TTL } })
+        Some(Datagram { octets, ttl: if self.fault == Some(Defect::UsualTtl) { 64 } else { wire::TTL } })
     }
 }

@@ -1,10 +1,10 @@
 //! Basic group call control (10.2.2), for a UE that joins without asking its user.
 
-use super::faults::Fault;
+use super::defect::Defect;
 use super::habits::Habits;
 use super::port::Port;
-use super::{OWN_CLOCK, OWN_IDENTITY};
-use crate::model::{Character, Datagram, Device, Message, Settings, Value};
+use super::settings::{OWN_CLOCK, OWN_IDENTITY};
+use crate::model::{Datagram, Device, Message, Settings, Value};
 use crate::protocols::monp::catalogue::{self, CATALOGUE, TFG1, TFG3, USER};
 use crate::protocols::monp::wire::{
     ACCEPT, ANNOUNCEMENT, CALL_ID, CALL_TYPE, CHANGE_TIME, CHANGER, CONFIRM, GROUP, ORIGINATOR, PAYLOAD,
@@ -46,24 +46,19 @@ pub struct Ue {
 }
 
 impl Ue {
-    /// `None` for an unknown fault.
-    pub fn new(settings: &Settings, character: &Character) -> Option<Self> {
-        let fault = character.fault.as_deref().map_or(Some(None), |name| Fault::named(name).map(Some))?;
-        let mut rng = Rng::with_seed(character.variety.unwrap_or_default());
-        let habits = match character.variety {
+    pub fn new(settings: &Settings, variety: Option<u64>, fault: Option<Defect>) -> Self {
+        let mut rng = Rng::with_seed(variety.unwrap_or_default());
+        let habits = match variety {
             Some(_) => Habits::drawn(&mut rng),
             None => Habits { drops_overrun: true, ..Habits::default() },
         };
         let timer = |name, wrong, factor| {
-            settings.timer(&CATALOGUE, name).scaled(if fault == Some(wrong) {
-                factor
-            } else {
-                1.0 + habits.drift
-            })
+            let factor = if fault == Some(wrong) { factor } else { 1.0 + habits.drift };
+            settings.timer(&CATALOGUE, name).scaled(factor)
         };
-        Some(Self {
-            tfg1: timer(TFG1, Fault::AnnouncesEarly, 2.0 / 3.0),
-            tfg3: timer(TFG3, Fault::SlowProbes, 1.5),
+        Self {
+            tfg1: timer(TFG1, Defect::AnnouncesEarly, 2.0 / 3.0),
+            tfg3: timer(TFG3, Defect::SlowProbes, 1.5),
             port: Port { fault, habits, is_hung: false },
             rng,
             group: catalogue::group(settings).into(),
@@ -72,10 +67,10 @@ impl Ue {
             call: None,
             inbox: VecDeque::new(),
             outbox: VecDeque::new(),
-        })
+        }
     }
 
-    fn has(&self, fault: Fault) -> bool {
+    fn has(&self, fault: Defect) -> bool {
         self.port.fault == Some(fault)
     }
 
@@ -84,7 +79,7 @@ impl Ue {
     }
 
     fn period(&mut self, announcement: &Message) -> Duration {
-        let share = if self.has(Fault::HastyRefresh) { 0.6 } else { (1.0 + self.draw()) * 2.0 / 3.0 };
+        let share = if self.has(Defect::HastyRefresh) { 0.6 } else { (1.0 + self.draw()) * 2.0 / 3.0 };
         // A peer that announces a tiny interval must not make it flood the line.
         let refresh = announcement.count(REFRESH.name).unwrap_or_default().max(100);
         Duration::from_millis(refresh as i64).scaled(share)
@@ -110,7 +105,7 @@ impl Ue {
 
     fn handle(&mut self, message: Message, now: Instant) {
         let is_ours = message.text(GROUP.name).is_some_and(|group| {
-            group == self.group || self.has(Fault::MatchesPrefix) && group.starts_with(&self.group)
+            group == self.group || self.has(Defect::MatchesPrefix) && group.starts_with(&self.group)
         });
         match message.name {
             PROBE if is_ours => self.probed(now),
@@ -120,14 +115,15 @@ impl Ue {
     }
 
     fn probed(&mut self, now: Instant) {
-        let wait = if self.has(Fault::SlowAnswer) {
+        let wait = if self.has(Defect::SlowAnswer) {
             Duration::from_millis(120)
         } else {
             LONGEST_ANSWER.scaled(self.draw())
         };
         if let Some(call) = self.call.as_mut().filter(|call| !call.owes_answer) {
-            (call.tfg2, call.owes_answer) = (now + wait, true);
-        } else if self.call.is_none() && self.has(Fault::AnswersWhenIdle) {
+            call.tfg2 = now + wait;
+            call.owes_answer = true;
+        } else if self.call.is_none() && self.has(Defect::AnswersWhenIdle) {
             let answer = self.own_call().with(PROBE_RESPONSE.name, true);
             self.outbox.push_back(answer);
         }
@@ -139,7 +135,7 @@ impl Ue {
             .iter()
             .all(|field| message.get(field.name) == call.announcement.get(field.name));
         let stands_in = !call.owes_answer || message.flag(PROBE_RESPONSE.name);
-        if is_same && stands_in && !self.has(Fault::NeverYields) {
+        if is_same && stands_in && !self.has(Defect::NeverYields) {
             self.enter(call.announcement.clone(), now);
         } else if !is_same && self.port.habits.changes_calls {
             self.join(message, now);
@@ -149,25 +145,23 @@ impl Ue {
     fn join(&mut self, mut announcement: Message, now: Instant) {
         let is_asked = announcement.flag(CONFIRM.name);
         let ignores = match self.search {
-            Some(_) => self.has(Fault::StartsOwnCall),
-            None => !is_asked && self.has(Fault::NeedsConfirm),
+            Some(_) => self.has(Defect::StartsOwnCall),
+            None => !is_asked && self.has(Defect::NeedsConfirm),
         };
         if ignores {
             return;
         }
-        if self.search.is_none()
-            && (is_asked || self.has(Fault::AlwaysAccepts))
-            && !self.has(Fault::NeverAccepts)
-        {
+        let accepts = (is_asked || self.has(Defect::AlwaysAccepts)) && !self.has(Defect::NeverAccepts);
+        if self.search.is_none() && accepts {
             let originator =
-                announcement.text(ORIGINATOR.name).filter(|_| self.has(Fault::AcceptsAsOriginator));
+                announcement.text(ORIGINATOR.name).filter(|_| self.has(Defect::AcceptsAsOriginator));
             let accept = Message { name: ACCEPT, ..announcement.clone() };
             self.outbox.push_back(accept.with(SENDER.name, originator.unwrap_or(&self.user)));
         }
-        if self.has(Fault::ClaimsCall) {
+        if self.has(Defect::ClaimsCall) {
             announcement.set(ORIGINATOR.name, self.user.as_str());
         }
-        if !self.has(Fault::KeepsProbing) {
+        if !self.has(Defect::KeepsProbing) {
             self.search = None;
         }
         if self.port.habits.is_talkative {
@@ -177,7 +171,7 @@ impl Ue {
     }
 
     fn run_search(&mut self, now: Instant) {
-        let most_probes = if self.has(Fault::CountsProbes) { 2 } else { usize::MAX };
+        let most_probes = if self.has(Defect::CountsProbes) { 2 } else { usize::MAX };
         if self.search.take_if(|search| search.tfg1 <= now).is_some() && self.call.is_none() {
             let announcement = self.own_call();
             self.enter(announcement, now);
@@ -196,12 +190,12 @@ impl Ue {
         else {
             return;
         };
-        if owes_answer && !self.has(Fault::UnmarkedAnswer) {
+        if owes_answer && !self.has(Defect::UnmarkedAnswer) {
             announcement.set(PROBE_RESPONSE.name, true);
         }
-        let copies = if owes_answer && self.has(Fault::AnswersTwice) { 2 } else { 1 };
+        let copies = if owes_answer && self.has(Defect::AnswersTwice) { 2 } else { 1 };
         self.outbox.extend(std::iter::repeat_n(announcement.clone(), copies));
-        if !self.has(Fault::StickyResponse) {
+        if !self.has(Defect::StickyResponse) {
             announcement.set(PROBE_RESPONSE.name, false);
         }
         self.enter(announcement, now);
@@ -211,7 +205,9 @@ impl Ue {
 impl Device for Ue {
     fn receive_datagram(&mut self, octets: &[u8], now: Instant) {
         let due = now + self.port.habits.delay;
-        self.inbox.extend(self.port.take(octets).map(|message| (due, message)));
+        if let Some(message) = self.port.take(octets) {
+            self.inbox.push_back((due, message));
+        }
     }
 
     fn transmit_datagram(&mut self, now: Instant) -> Option<Datagram> {
@@ -235,8 +231,11 @@ impl Device for Ue {
     fn control(&mut self, request: &str, now: Instant) -> String {
         match request.split_whitespace().next() {
             Some("reset") => {
-                (self.search, self.call, self.port.is_hung) = (None, None, false);
-                (self.inbox, self.outbox) = Default::default();
+                self.search = None;
+                self.call = None;
+                self.port.is_hung = false;
+                self.inbox.clear();
+                self.outbox.clear();
             }
             Some("call") if self.search.is_some() || self.call.is_some() => return "refused".into(),
             Some("call") => self.search = Some(Search { tfg1: now + self.tfg1, tfg3: Some(now), probes: 0 }),

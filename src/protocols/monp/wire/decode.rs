@@ -1,7 +1,7 @@
 //! From a datagram to its message, and to all that is wrong with it.
 
-use super::format::number;
-use super::{Element, Field, Format, Layout, Meaning, PAYLOAD, SDP, Shortfall};
+use super::format::{Element, Format, Shortfall, number};
+use super::layout::{Field, Layout, Meaning, PAYLOAD, SDP};
 use crate::model::{Message, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,9 +56,8 @@ const MISCOUNTS: [Miscount; 5] = [
 
 pub fn decode(octets: &[u8]) -> Decoded<'_> {
     let mut decoded = read(octets);
-    if let (Some(layout), Some(Flaw::Mandatory(..) | Flaw::Length(..))) =
-        (decoded.layout, decoded.flaws.first())
-    {
+    let is_cut_short = matches!(decoded.flaws.first(), Some(Flaw::Mandatory(..) | Flaw::Length(..)));
+    if is_cut_short && let Some(layout) = decoded.layout {
         let miscount = MISCOUNTS.iter().find(|miscount| explains(miscount, layout, &octets[1..]));
         decoded.flaws = miscount.map_or(decoded.flaws, |(words, ..)| vec![Flaw::Lengths(words)]);
     } else if let Some(second) = second_message(&decoded) {
@@ -75,7 +74,8 @@ fn read(octets: &[u8]) -> Decoded<'_> {
         decoded.flaws.push(octets.first().map_or(Flaw::Empty, |&code| Flaw::ReservedType(code)));
         return decoded;
     };
-    let (mut message, mut rest) = (Message::new(layout.name), &octets[1..]);
+    let mut message = Message::new(layout.name);
+    let mut rest = &octets[1..];
     if layout.is_carrier() {
         message.set(PAYLOAD, std::mem::take(&mut rest));
     }
@@ -104,7 +104,8 @@ fn read(octets: &[u8]) -> Decoded<'_> {
 }
 
 fn read_optional(layout: &Layout, message: &mut Message, decoded: &mut Decoded) {
-    let (mut rest, mut counts) = (decoded.tail, [0_usize; 256]);
+    let mut rest = decoded.tail;
+    let mut counts = [0_usize; 256];
     while let before @ &[iei, ..] = rest {
         let known = layout.optional.iter().find(|field| field.iei == Some(iei));
         let element = match known.map_or(Format::of_unknown(iei), |field| field.format).read(&mut rest) {
@@ -113,7 +114,9 @@ fn read_optional(layout: &Layout, message: &mut Message, decoded: &mut Decoded) 
         };
         counts[usize::from(iei)] += 1;
         let count = counts[usize::from(iei)];
-        decoded.flaws.extend((count == 2).then_some(Flaw::Repeated(iei)));
+        if count == 2 {
+            decoded.flaws.push(Flaw::Repeated(iei));
+        }
         match known {
             Some(field) if count == 1 => {
                 message.set(field.name, value_of(field, element, &mut decoded.flaws))
@@ -132,7 +135,9 @@ fn value_of(field: &Field, Element { value, .. }: Element, flaws: &mut Vec<Flaw>
         Meaning::Number => Value::Int(number(&value)),
         Meaning::Coded { first, names } => {
             let name = value[0].checked_sub(first).and_then(|index| names.get(usize::from(index)));
-            flaws.extend(name.is_none().then_some(Flaw::ReservedValue(field.name, value[0])));
+            if name.is_none() {
+                flaws.push(Flaw::ReservedValue(field.name, value[0]));
+            }
             name.map_or(Value::Int(value[0].into()), |&name| name.into())
         }
         Meaning::Identity | Meaning::Name => {

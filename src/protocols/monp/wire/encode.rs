@@ -1,8 +1,8 @@
 //! From a message to its octets.
 
-use super::format::octets_of;
-use super::{Element, Field, Format, Layout, Meaning, PAYLOAD, Unfit};
-use crate::model::{Message, Value};
+use super::format::{Element, Format, Unfit, octets_of};
+use super::layout::{Field, Layout, Meaning, PAYLOAD};
+use crate::model::{Message, Unsendable, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EncodeError {
@@ -16,12 +16,18 @@ pub enum EncodeError {
     Unfit(&'static str, Unfit),
 }
 
+impl From<EncodeError> for Unsendable {
+    fn from(error: EncodeError) -> Self {
+        Self::Wrong(error.to_string())
+    }
+}
+
 /// A coded field may also be given as its number, and a text as its octets.
 pub fn encode(message: &Message) -> Result<Vec<u8>, EncodeError> {
     let layout = Layout::named(message.name).ok_or(EncodeError::Unknown(message.name))?;
     let payload = message.octets(PAYLOAD).filter(|_| layout.is_carrier()).unwrap_or_default();
-    let (mandatory, optional) =
-        (encode_part(message, layout.mandatory)?, encode_part(message, layout.optional)?);
+    let mandatory = encode_part(message, layout.mandatory)?;
+    let optional = encode_part(message, layout.optional)?;
     Ok([&[layout.code], payload, &mandatory, &optional].concat())
 }
 

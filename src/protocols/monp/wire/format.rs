@@ -80,13 +80,14 @@ impl Format {
     /// Takes one element off the front of `input`, or else leaves that as it was.
     pub fn read(self, input: &mut &[u8]) -> Result<Element, Shortfall> {
         let (&first, after_first) = input.split_first().ok_or(Shortfall::Missing)?;
-        let (high, low) = (first >> 4, first & 0x0F);
+        let high = first >> 4;
+        let low = first & 0x0F;
         let (iei, value, rest) = match self {
             Self::HalfPair => (None, vec![low, high], after_first),
             Self::HalfTv => (Some(high), vec![low], after_first),
             _ => {
-                let (iei, rest) =
-                    if self.has_whole_iei() { (Some(first), after_first) } else { (None, *input) };
+                let iei = self.has_whole_iei().then_some(first);
+                let rest = if iei.is_some() { after_first } else { *input };
                 let (indicator, rest) = rest.split_at_checked(self.length_size()).ok_or(Shortfall::Cut)?;
                 let length = self.fixed_size().unwrap_or(number(indicator) as usize);
                 let (value, rest) = rest.split_at_checked(length).ok_or(match indicator {
@@ -101,7 +102,8 @@ impl Format {
     }
 
     pub fn write(self, Element { iei, value }: &Element) -> Result<Vec<u8>, Unfit> {
-        let (given, most) = (value.len(), (1 << (8 * self.length_size())) - 1);
+        let given = value.len();
+        let most = (1 << (8 * self.length_size())) - 1;
         match self.fixed_size() {
             Some(wanted) if wanted != given => return Err(Unfit::WrongSize { wanted, given }),
             None if given > most => return Err(Unfit::TooLong { most, given }),

@@ -1,6 +1,6 @@
 //! The elements of each message (clause 15).
 
-use super::Format;
+use super::format::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {

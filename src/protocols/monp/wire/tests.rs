@@ -128,7 +128,8 @@ fn each_format_reads_and_writes(
     #[case] value: &str,
     #[case] text: &str,
 ) {
-    let (element, written) = (Element { iei, value: octets(value) }, octets(text));
+    let element = Element { iei, value: octets(value) };
+    let written = octets(text);
     assert_eq!(format.write(&element).as_ref(), Ok(&written));
     let followed = [&written[..], &[0xEE]].concat();
     let mut rest = &followed[..];
@@ -154,7 +155,8 @@ fn a_format_refuses_what_it_cannot_hold(
 
 fn any_message() -> impl Strategy<Value = Message> {
     (0..LAYOUTS.len(), any::<u64>()).prop_map(|(index, seed)| {
-        let (layout, mut rng) = (&LAYOUTS[index], fastrand::Rng::with_seed(seed));
+        let layout = &LAYOUTS[index];
+        let mut rng = fastrand::Rng::with_seed(seed);
         let mut message = Message::new(layout.name);
         for field in layout.mandatory.iter().chain(layout.optional) {
             let size = rng.usize(1..300);

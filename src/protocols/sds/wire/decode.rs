@@ -1,9 +1,10 @@
 //! From a PDU's octets to named fields, with what is wrong in them.
 
-use super::{
-    FILLER, Flaw, PDUS, POINT_TO_MULTIPOINT, PartyLength, RECEIPT, SHORT_MSG, STATUS, TEXT_PROTOCOL, UNKNOWN,
-    text, time_flaw,
+use super::flaw::{Flaw, time_flaw};
+use super::pdu::{
+    FILLER, PDUS, POINT_TO_MULTIPOINT, PartyLength, RECEIPT, SHORT_MSG, STATUS, TEXT_PROTOCOL, UNKNOWN,
 };
+use super::text;
 use crate::model::Message;
 use crate::model::text::brief_hex;
 use std::ops::RangeInclusive;
@@ -24,7 +25,8 @@ pub struct Decoded {
 
 /// Reads the parties as `form` says, or the other way if only that fits.
 pub fn decode(form: PartyLength, octets: &[u8]) -> Decoded {
-    let [first, other] = [form, form.other()].map(|form| decode_as(form, octets));
+    let first = decode_as(form, octets);
+    let other = decode_as(form.other(), octets);
     match (first.is_framed(), other.is_framed()) {
         (true, false) => Decoded { party_length: Some(form), ..first },
         (false, true) => Decoded { party_length: Some(form.other()), ..other },
@@ -76,7 +78,9 @@ impl<'a> Reader<'a> {
             }
             _ => {
                 let cause = self.number("cause", "the cause")?;
-                self.decoded.flaws.extend((cause > LAST_CAUSE).then_some(Flaw::Cause(cause)));
+                if cause > LAST_CAUSE {
+                    self.decoded.flaws.push(Flaw::Cause(cause));
+                }
             }
         }
         if self.rest.is_empty() { Ok(()) } else { Err(Flaw::Trailing(brief_hex(self.rest, 8))) }
@@ -109,7 +113,9 @@ impl<'a> Reader<'a> {
 
     fn mode(&mut self) -> Result<(), Flaw> {
         let mode = self.number("mode", "the mode")?;
-        self.decoded.flaws.extend((usize::from(mode) > POINT_TO_MULTIPOINT).then_some(Flaw::Mode(mode)));
+        if usize::from(mode) > POINT_TO_MULTIPOINT {
+            self.decoded.flaws.push(Flaw::Mode(mode));
+        }
         Ok(())
     }
 
@@ -117,7 +123,9 @@ impl<'a> Reader<'a> {
         let octets = self.take("the status", 2)?;
         let status = u16::from_be_bytes([octets[0], octets[1]]);
         self.decoded.message.set("status", usize::from(status));
-        self.decoded.flaws.extend(RESERVED_STATUSES.contains(&status).then_some(Flaw::Status(status)));
+        if RESERVED_STATUSES.contains(&status) {
+            self.decoded.flaws.push(Flaw::Status(status));
+        }
         Ok(())
     }
 

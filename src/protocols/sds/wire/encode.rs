@@ -1,22 +1,26 @@
 //! From named fields to a PDU's octets, which may be wrong on purpose.
 
-use super::{FILLER, PDUS, PartyLength, RECEIPT, SHORT_MSG, STATUS, TEXT_PROTOCOL, text};
+use super::flaw::EncodeError;
+use super::pdu::{FILLER, PDUS, PartyLength, RECEIPT, SHORT_MSG, STATUS, TEXT_PROTOCOL};
+use super::text;
 use crate::model::Message;
 
 /// A number that `message` leaves out is zero, and a party empty. `type`, `length`, `extra` and
 /// `cut` spoil the PDU.
-pub fn encode(form: PartyLength, message: &Message) -> Result<Vec<u8>, String> {
-    let number = |field: &str, default: usize, most: usize| match message.count(field).unwrap_or(default) {
-        value if value <= most => Ok(value),
-        value => Err(format!("`{field}` is {value}, and can be at most {most}")),
-    };
+pub fn encode(form: PartyLength, message: &Message) -> Result<Vec<u8>, EncodeError> {
+    let number =
+        |field: &'static str, default: usize, most: usize| match message.count(field).unwrap_or(default) {
+            value if value <= most => Ok(value),
+            value => Err(EncodeError::TooLarge { field, value, most }),
+        };
     let octet = |field, default| number(field, default, 0xFF).map(|value| value as u8);
     let own_type = PDUS.iter().position(|name| *name == message.name);
-    let own_type = own_type.ok_or_else(|| format!("`{}` is no PDU", message.name))?;
+    let own_type = own_type.ok_or(EncodeError::Unknown(message.name))?;
     let mut octets = vec![(number("ti", 0, 0xF)? << 4 | number("type", own_type, 0xF)?) as u8];
     for field in ["calling", "called"] {
         let digits = message.text(field).unwrap_or_default();
-        octets.extend(party(form, digits).ok_or_else(|| format!("`{digits}` does not fit `{field}`"))?);
+        octets
+            .extend(party(form, digits).ok_or_else(|| EncodeError::Party { field, digits: digits.into() })?);
     }
     match message.name {
         STATUS => {
@@ -32,7 +36,7 @@ pub fn encode(form: PartyLength, message: &Message) -> Result<Vec<u8>, String> {
             ]);
             octets.extend(data);
         }
-        RECEIPT => octets.extend(message.octets("time").ok_or("a receipt needs its `time`")?),
+        RECEIPT => octets.extend(message.octets("time").ok_or(EncodeError::NoTime)?),
         _ => octets.push(octet("cause", 0)?),
     }
     octets.extend(message.octets("extra").unwrap_or_default());

@@ -1,23 +1,24 @@
 //! The user data of a text message (SDS-AL, clause 4).
 
-use super::{CODINGS, Flaw, time_flaw};
+use super::flaw::{EncodeError, Flaw, time_flaw};
+use super::pdu::CODINGS;
 use crate::model::{Message, NOTE};
 
 const TIME_FOLLOWS: u8 = 0x80;
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
 
-pub(super) fn write(message: &Message) -> Result<Vec<u8>, String> {
-    let (coding, text) =
-        (message.text("coding").unwrap_or(CODINGS[0]), message.text("text").unwrap_or_default());
+pub(super) fn write(message: &Message) -> Result<Vec<u8>, EncodeError> {
+    let coding = message.text("coding").unwrap_or(CODINGS[0]);
+    let text = message.text("text").unwrap_or_default();
     let (scheme, octets): (u8, Vec<u8>) = match coding {
         "ascii" => {
             let octets = text.chars().map(u8::try_from).collect::<Result<_, _>>();
-            (1, octets.map_err(|_| "the text has a character that does not fit one octet")?)
+            (1, octets.map_err(|_| EncodeError::WideCharacter)?)
         }
         "utf-8" => (2, text.into()),
         "utf-16be" => (3, text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
         "utf-16le" => (4, text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
-        _ => return Err(format!("`{coding}` is no text coding")),
+        _ => return Err(EncodeError::Coding(coding.into())),
     };
     let time = message.octets("time");
     Ok([&[scheme | time.map_or(0, |_| TIME_FOLLOWS)], time.unwrap_or_default(), &octets].concat())
@@ -61,8 +62,12 @@ fn read_parts(mut data: &[u8], message: &mut Message, flaws: &mut Vec<Flaw>) -> 
     if coding == "ascii" && !text.is_ascii() {
         message.set(NOTE, "the ASCII text has octets above 7F");
     }
-    flaws.extend(text.starts_with(BYTE_ORDER_MARK).then_some(Flaw::Decoration("a byte order mark")));
-    flaws.extend(text.ends_with('\0').then_some(Flaw::Decoration("a terminator")));
+    if text.starts_with(BYTE_ORDER_MARK) {
+        flaws.push(Flaw::Decoration("a byte order mark"));
+    }
+    if text.ends_with('\0') {
+        flaws.push(Flaw::Decoration("a terminator"));
+    }
     message.set("text", text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches('\0'));
     Ok(())
 }

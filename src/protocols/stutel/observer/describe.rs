@@ -3,8 +3,8 @@
 use super::stream::{Kind, Piece};
 use crate::model::{Message, Value};
 use crate::protocols::sdp::PRIORITIES;
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::choices::RFSI_CODINGS;
-use crate::protocols::stutel::messages::*;
 use crate::protocols::stutel::wire::RfsiCoding;
 use crate::protocols::stutel::wire::frame::Command;
 use crate::protocols::stutel::wire::signalling::{self, Signalling};

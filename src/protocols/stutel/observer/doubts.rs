@@ -4,7 +4,7 @@
 use super::notes::Notes;
 use crate::model::Message;
 use crate::protocols::stutel::catalogue::STORE_HAS_ROOM;
-use crate::protocols::stutel::messages::*;
+use crate::protocols::stutel::catalogue::messages::*;
 
 const TYPED_DATA_PARAMETER: &str = "typed-data-parameter";
 
@@ -54,10 +54,9 @@ impl Doubts {
             _ => {}
         }
         let is_refusal = message.name == NEGATIVE && matches!(message.text("to"), Some(ASSOCIATE | SAVE));
-        if !is_st
-            && !self.is_store_known
-            && (is_refusal || self.just_delivered && matches!(message.name, T_ABORT | D_ABORT))
-        {
+        let leaves_after_downlink = self.just_delivered && matches!(message.name, T_ABORT | D_ABORT);
+        let may_be_full = !is_st && !self.is_store_known;
+        if may_be_full && (is_refusal || leaves_after_downlink) {
             notes.doubts(STORE_HAS_ROOM);
         }
     }

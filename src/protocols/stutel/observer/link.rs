@@ -7,6 +7,8 @@ use crate::protocols::stutel::wire::tdu::code;
 use crate::protocols::stutel::wire::translation::RESERVED;
 use crate::time::{Bounds, Duration};
 
+pub const WELL_FRAMED: &str = "nothing but well-formed frames of mode C";
+
 const RETRY_TIME: Duration = Duration::from_secs(3);
 /// A shorter frame cannot show at which end its timer starts.
 const TELLING_FRAME: Duration = Duration::from_millis(700);
@@ -48,10 +50,10 @@ pub struct Link {
 impl Link {
     /// Whether the frame is new, and not a repeat.
     pub fn device_sent(&mut self, frame: Numbered, piece: &Piece, notes: &mut Notes) -> bool {
-        if let Some(last) = self
-            .device
-            .as_mut()
-            .filter(|last| last.is_repeated_by(frame) && (self.is_up || frame.command.is_data()))
+        let may_be_repeat = self.is_up || frame.command.is_data();
+        if may_be_repeat
+            && let Some(last) = &mut self.device
+            && last.is_repeated_by(frame)
         {
             last.show_timer_start(piece, notes);
             *last = Last { transmissions: last.transmissions + 1, ..Last::of(frame, piece) };
@@ -61,10 +63,8 @@ impl Link {
         if frame.data.first() == Some(&code::ABORT) {
             self.gave_up("t-abort", notes);
         }
-        let expected = match &self.device {
-            _ if frame.command.is_set_mode() => Sequence::SET_MODE,
-            last => last.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next()),
-        };
+        let next = self.device.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
+        let expected = if frame.command.is_set_mode() { Sequence::SET_MODE } else { next };
         let is_free = std::mem::take(&mut self.is_numbering_open)
             || frame.sequence == Sequence::RESET
             || frame.data.first() == Some(&code::ABORT);
@@ -72,15 +72,13 @@ impl Link {
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);
         check_coding(frame, notes);
-        if self
-            .device
-            .as_ref()
-            .is_some_and(|last| last.command.has_poll_flag() && last.answer == Some(Command::ACK))
-        {
+        let took_our_ack = |last: &Last| last.command.has_poll_flag() && last.answer == Some(Command::ACK);
+        if self.device.as_ref().is_some_and(took_our_ack) {
             notes.confirms("response-bcs");
         }
         if frame.command.is_set_mode() {
-            (self.is_up, self.rig) = (true, None);
+            self.is_up = true;
+            self.rig = None;
         }
         self.device = Some(Last::of(frame, piece));
         true
@@ -106,7 +104,8 @@ impl Link {
         } else if ![expected, Sequence::RESET].contains(&frame.sequence) {
             return false;
         }
-        (self.rig, self.needed_plain_bcs) = (Some(Last::of(frame, piece)), false);
+        self.rig = Some(Last::of(frame, piece));
+        self.needed_plain_bcs = false;
         true
     }
 

@@ -15,19 +15,18 @@ mod tests;
 pub use listener::Listener;
 
 use super::catalogue::ST;
+use super::catalogue::controls::{RESET, STORAGE};
+use super::catalogue::messages::*;
 use super::choices::Choices;
-use super::controls::{RESET, STORAGE};
-use super::messages::*;
 use super::wire::frame::{Command, Frame, FrameError};
 use super::wire::tdu::Tdu;
 use crate::model::{Burst, Conditions, Message, Observation, Observer, Seen, Side, Unfinished};
+use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
-use link::Numbered;
+use link::{Numbered, WELL_FRAMED};
 use notes::Notes;
 use stream::{Kind, Piece, Stream};
 use transfer::Transfer;
-
-const WELL_FRAMED: &str = "nothing but well-formed frames of mode C";
 
 pub struct StutelObserver {
     choices: Choices,
@@ -39,9 +38,8 @@ pub struct StutelObserver {
     has_started: bool,
     /// A reset may yet strike a link that came up while it was being asked for.
     is_reset_pending: bool,
-    /// The rig's, then the device's.
-    streams: [Stream; 2],
-    transfers: [Transfer; 2],
+    streams: Sides<Stream>,
+    transfers: Sides<Transfer>,
     link: link::Link,
     session: session::Session,
     doubts: doubts::Doubts,
@@ -50,27 +48,36 @@ pub struct StutelObserver {
 
 impl Observer for StutelObserver {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
-        let (stream, mut pieces) = (&mut self.streams[from as usize], Vec::new());
-        burst.timed(self.octet_time).for_each(|octet| stream.feed(octet, &mut pieces));
+        let stream = &mut self.streams[from];
+        let mut pieces = Vec::new();
+        for octet in burst.timed(self.octet_time) {
+            stream.feed(octet, &mut pieces);
+        }
         stream.pause(&mut pieces);
-        pieces.iter().for_each(|piece| self.take(from, piece, out));
+        for piece in &pieces {
+            self.take(from, piece, out);
+        }
     }
 
     fn quiet(&mut self, until: Instant, out: &mut Vec<Observation>) {
         for side in [Side::Rig, Side::Device] {
             let mut pieces = Vec::new();
-            self.streams[side as usize].quiet(until, &mut pieces);
-            pieces.iter().for_each(|piece| self.take(side, piece, out));
+            self.streams[side].quiet(until, &mut pieces);
+            for piece in &pieces {
+                self.take(side, piece, out);
+            }
         }
     }
 
     fn unfinished(&self) -> Option<Unfinished> {
-        self.streams[Side::Device as usize].unfinished()
+        self.streams[Side::Device].unfinished()
     }
 
     fn requested(&mut self, verb: &str) {
         if verb == RESET {
-            (self.has_started, self.link.is_up, self.is_reset_pending) = (false, false, true);
+            self.has_started = false;
+            self.link.is_up = false;
+            self.is_reset_pending = true;
         }
     }
 
@@ -82,6 +89,7 @@ impl Observer for StutelObserver {
 impl StutelObserver {
     pub fn new(conditions: &Conditions) -> Self {
         let device_is_st = conditions.role == ST;
+        let is_st = |side| (side == Side::Device) == device_is_st;
         Self {
             choices: Choices::new(&conditions.settings),
             octet_time: conditions.octet_time,
@@ -89,8 +97,8 @@ impl StutelObserver {
             declared_rfsi: conditions.settings.texts.get("rfsi").cloned(),
             has_started: false,
             is_reset_pending: false,
-            streams: [!device_is_st, device_is_st].map(Some).map(Stream::new),
-            transfers: [!device_is_st, device_is_st].map(Transfer::new),
+            streams: Sides::from_fn(|side| Stream::new(Some(is_st(side)))),
+            transfers: Sides::from_fn(|side| Transfer::new(is_st(side))),
             link: link::Link::default(),
             session: session::Session::default(),
             doubts: doubts::Doubts::default(),
@@ -108,7 +116,8 @@ impl StutelObserver {
             _ if is_device && !self.has_started => vec![raw(LEFTOVER)],
             Kind::PollSignal => {
                 self.link.is_up = false;
-                self.streams.iter_mut().for_each(Stream::polled);
+                self.streams.rig.polled();
+                self.streams.device.polled();
                 vec![describe::signal(piece)]
             }
             Kind::Enq | Kind::Presence | Kind::MorePresence | Kind::Xoff => vec![describe::signal(piece)],
@@ -176,10 +185,14 @@ impl StutelObserver {
             let message = &mut described.message;
             message.set("sequence", frame.sequence.0);
             message.set("command", frame.command.0);
-            message.fields.extend((index + 1 < count).then_some(("shared", true.into())));
-            message.fields.extend(
-                flaw.filter(|_| message.get("flaw").is_none()).map(|flaw| ("flaw", flaw.to_string().into())),
-            );
+            if index + 1 < count {
+                message.fields.push(("shared", true.into()));
+            }
+            if let Some(flaw) = flaw
+                && message.get("flaw").is_none()
+            {
+                message.set("flaw", flaw.to_string());
+            }
         }
         Ok(tdus.into_iter().map(|described| described.message).collect())
     }
@@ -201,7 +214,9 @@ impl StutelObserver {
         }
         if notes.is_judged {
             notes.shows("response-bcs", if has_bcs { "present" } else { "none" });
-            flaw.into_iter().for_each(|flaw| notes.rule("ETP-02", "a right BCS", Some(flaw.to_string())));
+            if let Some(flaw) = flaw {
+                notes.rule("ETP-02", "a right BCS", Some(flaw.to_string()));
+            }
             self.doubts.device_sent(&message, self.device_is_st, notes);
             if has_bcs != self.choices.response_bcs {
                 notes.doubts("response-bcs");
@@ -217,7 +232,9 @@ impl StutelObserver {
                 let declared = describe::rfsi_readings(address)
                     .into_iter()
                     .find(|(_, digits)| Some(digits) == self.declared_rfsi.as_ref());
-                declared.into_iter().for_each(|(_, digits)| described.message.set("rfsi", digits));
+                if let Some((_, digits)) = declared {
+                    described.message.set("rfsi", digits);
+                }
             }
             Ok(Tdu::TypedData { parameter, .. }) if notes.is_judged => {
                 self.doubts.device_typed(parameter == self.choices.typed_data_parameter, notes)
@@ -226,7 +243,7 @@ impl StutelObserver {
         }
         if let Ok(tdu) = described.tdu {
             let completed =
-                self.transfers[from as usize].take(tdu, &mut described.message, &self.choices.layout, notes);
+                self.transfers[from].take(tdu, &mut described.message, &self.choices.layout, notes);
             if let Some(completed) = completed.filter(|_| !self.device_is_st) {
                 transfer::check_submission(completed, notes);
             }

@@ -2,14 +2,12 @@
 
 use super::describe::{Described, rfsi_readings};
 use super::notes::Notes;
-use crate::model::Message;
-use crate::protocols::stutel::messages::*;
+use crate::model::{Message, Observation};
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::wire::frame::Command;
 use crate::protocols::stutel::wire::signalling::{self, status_items};
 use crate::protocols::stutel::wire::tdu::{NOT_PRE_EMPTING, PRE_EMPTING, Tdu, TduError, code, id, reason};
 
-/// The rules that depend on the regime.
-pub const REGIME_RULES: [&str; 2] = [EXCEPTION_RULE, TYPED_DATA_RULE];
 const EXCEPTION_RULE: &str = "TDU-06";
 const TYPED_DATA_RULE: &str = "TDU-09";
 
@@ -70,10 +68,11 @@ impl Session {
                 let breach = (self.regime == Regime::NoAccess).then(|| message.to_string());
                 notes.rule(EXCEPTION_RULE, "no T-P-Exception outside an access regime", breach);
             }
-            Ok(Tdu::Associate { address }) => rfsi_readings(address)
-                .first()
-                .into_iter()
-                .for_each(|(form, _)| notes.shows("rfsi-coding", form)),
+            Ok(Tdu::Associate { address }) => {
+                if let Some((form, _)) = rfsi_readings(address).first() {
+                    notes.shows("rfsi-coding", form);
+                }
+            }
             Ok(_) => check_fixed_values(message, notes),
             Err(_) if is_file_service => {}
             Err(error) => {
@@ -111,6 +110,11 @@ impl Session {
             notes.shows("status-items", if shape.eq([(1, 1), (2, 2), (3, 2)]) { "all" } else { "any" });
         }
     }
+}
+
+/// It is the check of a rule that depends on the regime.
+pub fn is_regime_check(observation: &Observation) -> bool {
+    matches!(observation, Observation::Rule(check) if matches!(check.requirement, EXCEPTION_RULE | TYPED_DATA_RULE))
 }
 
 /// The command octet that the profile gives a frame is that of its last TDU.

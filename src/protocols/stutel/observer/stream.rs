@@ -80,7 +80,10 @@ impl Stream {
                     open.octets.pop();
                 }
                 self.close(out);
-                previous.into_iter().chain([octet]).for_each(|octet| self.extend(Kind::Cut, octet, out));
+                if let Some(previous) = previous {
+                    self.extend(Kind::Cut, previous, out);
+                }
+                self.extend(Kind::Cut, octet, out);
             }
             Fed::Body(_) | Fed::Overlong(_) => self.finish(Kind::Cut, Kind::Frame, octet, out),
             Fed::Outside(ENQ) if self.is_from_st != Some(false) => self.enq(octet, out),

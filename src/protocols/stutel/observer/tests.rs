@@ -19,7 +19,9 @@ const HI: &str =
 
 /// Messages by name, and breaches as `!` and their requirement. The device is the ST.
 fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
-    let (octet_time, allowance, settings) = (Duration::ZERO, Default::default(), Settings::default());
+    let octet_time = Duration::ZERO;
+    let allowance = Default::default();
+    let settings = Settings::default();
     let conditions = Conditions {
         role: ST.into(),
         settings,
@@ -30,7 +32,8 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         is_udp: false,
         commanded: Vec::new(),
     };
-    let (mut observer, mut out) = (StutelObserver::new(&conditions), Vec::new());
+    let mut observer = StutelObserver::new(&conditions);
+    let mut out = Vec::new();
     for (from, octets) in traffic {
         for octets in octets.chunks(chunk) {
             observer.feed(
@@ -116,7 +119,8 @@ proptest! {
         code in prop::sample::select(&[0x20, 0x22, 0x23, 0x26, 0x29, 0x2E, 0x2F, 0x32, 0x33, 0x38][..]),
         parameters in prop::collection::vec(prop_oneof![0..6u8, 0x40..0x4Du8, any::<u8>()], 0..12),
     ) {
-        let (data, mut octets) = ([&[code, parameters.len() as u8], &parameters[..]].concat(), vec![0; 64]);
+let data = [&[code, parameters.len() as u8], &parameters[..]].concat();
+let mut octets = vec![0; 64];
         let length = frame::emit(Command(command), Sequence(0x42), &data, Escapes::Needed, &mut octets).unwrap();
         let observed = observe(&connected_then(Side::Device, octets[..length].into()), 5);
         prop_assert!(observed.iter().filter(|told| !told.starts_with('!')).count() > 6);

@@ -53,12 +53,13 @@ impl Transfer {
             }
             Tdu::Write { block, data } => {
                 self.take_block(block, data, notes);
-                block.is_last().then(|| {
-                    let file = std::mem::take(&mut self.file);
-                    let element = file.get(FILE_HEADER.len()..).unwrap_or_default();
-                    self.check_file(&file, element, notes);
-                    take_element(element, true, message, layout, notes)
-                })
+                if !block.is_last() {
+                    return None;
+                }
+                let file = std::mem::take(&mut self.file);
+                let element = file.get(FILE_HEADER.len()..).unwrap_or_default();
+                self.check_file(&file, element, notes);
+                Some(take_element(element, true, message, layout, notes))
             }
             Tdu::TypedData { code: signalling::MESSAGE, content: element @ [_, ..], .. } => {
                 Some(take_element(element, false, message, layout, notes))
@@ -88,11 +89,15 @@ impl Transfer {
 
     fn take_block(&mut self, block: Block, data: &[u8], notes: &mut Notes) {
         self.blocks += 1;
-        let breach = match (block.is_first(), self.blocks == 1) {
-            _ if data.len() > MAX_BLOCK => Some(format!("a block of {} octets", data.len())),
-            (true, false) => Some(format!("block {} flagged as the first", self.blocks)),
-            (false, true) => Some("a first block that is not flagged so".into()),
-            _ => None,
+        let is_first = self.blocks == 1;
+        let breach = if data.len() > MAX_BLOCK {
+            Some(format!("a block of {} octets", data.len()))
+        } else if block.is_first() && !is_first {
+            Some(format!("block {} flagged as the first", self.blocks))
+        } else if is_first && !block.is_first() {
+            Some("a first block that is not flagged so".into())
+        } else {
+            None
         };
         notes.rule("TDU-11", "blocks of at most 512 octets, rightly flagged", breach);
         self.file.extend(data.iter().take(MOST_KEPT - self.file.len()));
@@ -111,7 +116,9 @@ impl Transfer {
         let breach =
             form.is_none().then(|| format!("{announced} announced, and {} octets sent", element.len()));
         notes.rule("TDU-11", "the message's length in T-Save", breach);
-        form.into_iter().for_each(|(_, form)| notes.shows("save-length", form));
+        if let Some((_, form)) = form {
+            notes.shows("save-length", form);
+        }
     }
 }
 

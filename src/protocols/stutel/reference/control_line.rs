@@ -133,7 +133,8 @@ mod tests {
 
     fn replies_to(input: &str) -> String {
         let mut terminal = Terminal::new(Params::default(), St::default(), (), Instant::START);
-        let (mut line, mut replies) = (ControlLine::default(), String::new());
+        let mut line = ControlLine::default();
+        let mut replies = String::new();
         for character in input.bytes() {
             line.receive(character, &mut terminal, Instant::START);
             replies.extend(core::iter::from_fn(|| line.transmit()).map(char::from));

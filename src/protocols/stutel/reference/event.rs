@@ -1,14 +1,15 @@
 //! What the layers of a reference terminal say to each other.
 
 use super::params::Params;
-use super::session::Regime;
+use super::regime::Regime;
 use crate::protocols::stutel::wire::frame::{Frame, FrameError};
 use crate::protocols::stutel::wire::signalling::{IdLocal, Network, Signalling};
 use crate::protocols::stutel::wire::tdu::{Block, Tdu};
 use crate::protocols::stutel::wire::{FILE_HEADER, MAX_ELEMENT};
 use crate::time::Duration;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Of two that expire at once, the earlier in this list goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Timer {
     PollSignal,
     /// The ST's window for the presence signal, or the UDT's delay before it.
@@ -18,7 +19,7 @@ pub enum Timer {
     T2,
     T3,
     Radio,
-    /// Left to an [`Intercept`](super::terminal::Intercept).
+    /// Left to an `Intercept`.
     Spare,
 }
 

@@ -81,7 +81,8 @@ impl Link {
                 self.outstanding = Some(Outstanding { outgoing, transmissions: 1 });
             }
             (Phase::AwaitingSetMode, Event::Frame(Frame::SetMode { tdus, .. })) => {
-                (self.phase, self.set_mode_is_last) = (Phase::Up, true);
+                self.phase = Phase::Up;
+                self.set_mode_is_last = true;
                 self.accept(Command::SET_MODE, Sequence::SET_MODE, tdus, cx);
             }
             (Phase::AwaitingSetMode, Event::Damaged(FrameError::Bcs { .. })) => {
@@ -165,7 +166,9 @@ impl Link {
     }
 
     fn accept<'a>(&mut self, command: Command, sequence: Sequence, tdus: &'a [u8], cx: &mut Context<'a, '_>) {
-        (self.last_received, self.responded, self.naks_in_a_row) = (Some(sequence), false, 0);
+        self.last_received = Some(sequence);
+        self.responded = false;
+        self.naks_in_a_row = 0;
         if command.has_poll_flag() || cx.params.acks_requests {
             cx.post(Event::Emit(Emission::Ack));
         }

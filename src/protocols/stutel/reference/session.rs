@@ -3,41 +3,10 @@
 
 use super::event::{Context, Event, Outgoing};
 use super::params::OnError;
+use super::regime::Regime;
 use crate::protocols::stutel::wire::FILE_HEADER;
 use crate::protocols::stutel::wire::signalling::Signalling;
 use crate::protocols::stutel::wire::tdu::{Block, Item, Tdu, TduError, code, reason};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Regime {
-    #[default]
-    Down,
-    /// Our T-Associate is outstanding.
-    Associating,
-    /// No access regime; the peer opens the next.
-    Associated,
-    /// Our T-Access is outstanding.
-    Opening,
-    /// In an access regime, with nothing under way.
-    Idle,
-    /// Our T-End-Access is outstanding.
-    Ending,
-    /// Our T-Save is outstanding.
-    Saving,
-    /// This many octets of the file are on their way.
-    Sending(usize),
-    Receiving,
-    Aborting,
-}
-
-impl Regime {
-    fn in_access(self) -> bool {
-        matches!(self, Self::Idle | Self::Ending) || self.in_transfer()
-    }
-
-    fn in_transfer(self) -> bool {
-        matches!(self, Self::Saving | Self::Sending(_) | Self::Receiving)
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Session {
@@ -141,7 +110,8 @@ impl Session {
     }
 
     fn open_access(&mut self, master: bool, cx: &mut Context) {
-        (self.regime, self.master) = (Regime::Idle, master);
+        self.regime = Regime::Idle;
+        self.master = master;
         cx.post(Event::AccessOpened { master });
         if !core::mem::replace(&mut self.connected, true) {
             cx.post(Event::Connected);

@@ -1,7 +1,7 @@
 //! The user layer of the reference ST: the poll signal, T1 and T3, and a simulated radio.
 
 use super::event::{Context, Element, Emission, Event, Notice, Outgoing, Timer};
-use super::session::Regime;
+use super::regime::Regime;
 use super::terminal::User;
 use crate::protocols::control::{Reply, Request};
 use crate::protocols::stutel::wire::signalling::{IdLocal, Network, Signalling};
@@ -112,7 +112,10 @@ impl St {
                 cx.post(Event::LineUp);
             }
             Event::LineUp => cx.send(Outgoing::Associate),
-            Event::Connected => (association.connected, association.status_due) = (true, true),
+            Event::Connected => {
+                association.connected = true;
+                association.status_due = true;
+            }
             _ => {}
         }
     }
@@ -126,7 +129,8 @@ impl St {
                 cx.post(Event::Stop(Timer::T3));
             }
             Event::AccessOpened { master: true } => {
-                (association.retake_due, association.poll_due) = (false, false);
+                association.retake_due = false;
+                association.poll_due = false;
                 cx.post(Event::Stop(Timer::T3));
                 cx.post(Event::Start(Timer::T1, cx.params.t1));
             }
@@ -137,9 +141,13 @@ impl St {
                 cx.post(Event::Start(Timer::T1, cx.params.t1));
             }
             Event::Send(Outgoing::Save { .. }) => cx.post(Event::Stop(Timer::T1)),
-            Event::Expired(Timer::T1) => (association.poll_due, association.downlink_paused) = (true, false),
+            Event::Expired(Timer::T1) => {
+                association.poll_due = true;
+                association.downlink_paused = false;
+            }
             Event::AccessEndedByPeer => {
-                (association.retake_due, association.poll_due) = (false, false);
+                association.retake_due = false;
+                association.poll_due = false;
                 cx.post(Event::Stop(Timer::T1));
                 cx.post(Event::Start(Timer::T3, cx.params.t3));
             }

@@ -92,8 +92,16 @@ impl<U: User, I: Intercept> Terminal<U, I> {
     /// for a second copy.
     #[inline(always)]
     pub fn switched_off(params: Params, user: U, intercept: I) -> Self {
-        let (stores, timers, transmitter, link, session) = Default::default();
-        let layers = Layers { params, stores, timers, transmitter, link, session, user, intercept };
+        let layers = Layers {
+            params,
+            stores: Stores::default(),
+            timers: Timers::default(),
+            transmitter: Transmitter::default(),
+            link: Link::default(),
+            session: Session::default(),
+            user,
+            intercept,
+        };
         Self { deframer: Deframer::default(), last_heard: Instant::START, layers }
     }
 
@@ -147,10 +155,12 @@ impl<U: User, I: Intercept> Terminal<U, I> {
     /// Carries out one request, and gives what `answer` makes of the reply.
     #[inline(never)] // As for `Layers::input`.
     pub fn carry_out<T>(&mut self, request: Request, now: Instant, answer: impl FnOnce(Reply) -> T) -> T {
-        let (layers, mut queue) = (&mut self.layers, Queue::new());
+        let layers = &mut self.layers;
+        let mut queue = Queue::new();
         let answered = if request.verb() == "reset" {
             self.deframer.abandon();
-            (layers.timers, layers.transmitter) = Default::default();
+            layers.timers = Timers::default();
+            layers.transmitter = Transmitter::default();
             layers.stores.outgoing.clear();
             layers.user.reset();
             layers.intercept.reset();
@@ -177,7 +187,9 @@ impl<U: User, I: Intercept> Layers<U, I> {
     fn context<'a, 'r>(&'r mut self, queue: &'r mut Queue<'a>) -> (Context<'a, 'r>, Parts<'r, U, I>) {
         let Self { params, stores, timers, link, session, user, intercept, .. } = self;
         let supervised = timers.is_running(Timer::T2) || timers.is_running(Timer::Retry);
-        let (regime, master, incoming_is_held) = (session.regime, session.master, user.holds_incoming());
+        let regime = session.regime;
+        let master = session.master;
+        let incoming_is_held = user.holds_incoming();
         let cx = Context { params, stores, regime, master, supervised, incoming_is_held, queue };
         (cx, Parts { link, session, user, intercept })
     }
@@ -198,8 +210,15 @@ impl<U: User, I: Intercept> Layers<U, I> {
     }
 
     fn link_initiative(&mut self, offered: &mut bool) -> Option<Event<'static>> {
-        let event = self.transmitter.is_frame_free().then(|| self.link.next())??;
-        (event != Event::Ready || !core::mem::replace(offered, true)).then_some(event)
+        if !self.transmitter.is_frame_free() {
+            return None;
+        }
+        let event = self.link.next()?;
+        // The user hears once for each input that the link is free.
+        if event == Event::Ready && core::mem::replace(offered, true) {
+            return None;
+        }
+        Some(event)
     }
 
     fn dispatch<'a>(&mut self, event: Event<'a>, queue: &mut Queue<'a>, moment: Moment) {
@@ -231,7 +250,8 @@ impl<U: User, I: Intercept> Layers<U, I> {
     }
 
     fn build_frame(&mut self, outgoing: Outgoing) -> Result<(), Overflow> {
-        let (buffer, mut data) = (&mut self.transmitter.frame, TduBuffer::new());
+        let buffer = &mut self.transmitter.frame;
+        let mut data = TduBuffer::new();
         let command = encode(outgoing, &self.params, &self.stores.outgoing, buffer, &mut data)?;
         self.intercept.data(outgoing, &mut data);
         let sequence = self.link.number(outgoing, &self.params);

@@ -3,25 +3,27 @@
 use super::event::Timer;
 use crate::time::Instant;
 
-const TIMERS: usize = Timer::Spare as usize + 1;
+/// One for each kind of [`Timer`].
+const MOST_RUNNING: usize = 8;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Timers([Option<(Instant, Timer)>; TIMERS]);
+pub(super) struct Timers(heapless::LinearMap<Timer, Instant, MOST_RUNNING>);
 
 impl Timers {
     pub fn start(&mut self, timer: Timer, deadline: Instant) {
-        self.0[timer as usize] = Some((deadline, timer));
+        let started = self.0.insert(timer, deadline);
+        debug_assert!(started.is_ok(), "there is room for every timer");
     }
 
     pub fn stop(&mut self, timer: Timer) {
-        self.0[timer as usize] = None;
+        self.0.remove(&timer);
     }
 
     pub fn is_running(&self, timer: Timer) -> bool {
-        self.0[timer as usize].is_some()
+        self.0.contains_key(&timer)
     }
 
     pub fn next(&self) -> Option<(Instant, Timer)> {
-        self.0.iter().flatten().copied().min_by_key(|&(deadline, _)| deadline)
+        self.0.iter().map(|(&timer, &deadline)| (deadline, timer)).min()
     }
 }

@@ -69,7 +69,8 @@ impl Transmitter {
             Source::Frame => self.frame.as_slice(),
             Source::Emission(_) => self.emission.as_slice(),
         };
-        let (octet, sent) = (*octets.get(sent)?, sent + 1);
+        let octet = *octets.get(sent)?;
+        let sent = sent + 1;
         if sent < octets.len() {
             self.leaving = Some((source, sent));
             if sent % 8 == 0 {

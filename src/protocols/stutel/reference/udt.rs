@@ -2,7 +2,7 @@
 
 use super::event::{Context, Element, Event, Notice, Outgoing, Timer};
 use super::params::WhenFull;
-use super::session::Regime;
+use super::regime::Regime;
 use super::terminal::User;
 use crate::protocols::control::{Reply, Request};
 use crate::protocols::sdp::{self, Layout};
@@ -49,7 +49,10 @@ impl User for Udt {
         match request.verb() {
             "submit" if !cx.stores.outgoing.is_empty() => return Some(Reply::Refused),
             "submit" if self.association.awaiting_report && !cx.params.queues => return Some(Reply::Refused),
-            "submit" => (cx.stores.outgoing, self.interrupted) = (self.compose(request)?, false),
+            "submit" => {
+                cx.stores.outgoing = self.compose(request)?;
+                self.interrupted = false;
+            }
             "delivered" => return Some(Reply::Counted { count: self.delivered, last: &self.last_delivered }),
             "storage" => {
                 self.full = request.yes_or_no("full")?;
@@ -138,15 +141,17 @@ impl Udt {
             }
             Event::AccessOpened { master } => association.token_is_fresh = master,
             Event::Send(Outgoing::Typed(Notice::Message) | Outgoing::Save { .. }) => {
-                (association.sending, association.awaiting_report, association.token_is_fresh) =
-                    (true, true, false);
+                association.sending = true;
+                association.awaiting_report = true;
+                association.token_is_fresh = false;
             }
             Event::Acknowledged(Outgoing::Typed(Notice::Message)) | Event::TransferDone => {
                 association.sending = false;
                 cx.stores.outgoing.clear();
             }
             Event::TransferFailed | Event::Down if association.sending => {
-                (association.sending, association.awaiting_report) = (false, false);
+                association.sending = false;
+                association.awaiting_report = false;
                 if core::mem::replace(&mut self.interrupted, true) || !cx.params.resends {
                     cx.stores.outgoing.clear();
                 }
@@ -201,10 +206,10 @@ fn monitor(event: Event, cx: &mut Context) {
             | Event::Arrived { long: true }
             | Event::TransferFailed
     );
+    if restarts && !cx.master && cx.regime == Regime::Idle {
+        return cx.post(Event::Start(Timer::T2, cx.params.t2));
+    }
     match event {
-        _ if restarts && !cx.master && cx.regime == Regime::Idle => {
-            cx.post(Event::Start(Timer::T2, cx.params.t2))
-        }
         Event::Down
         | Event::Send(Outgoing::EndAccess { .. })
         | Event::AccessEndedByPeer

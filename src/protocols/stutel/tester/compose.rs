@@ -2,19 +2,43 @@
 
 use crate::model::{Message, Unsendable};
 use crate::protocols::sdp::PRIORITIES;
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::choices::Choices;
-use crate::protocols::stutel::messages::*;
 use crate::protocols::stutel::wire::Nibble;
 use crate::protocols::stutel::wire::frame::{Command, SET_MODE_PARAMETERS};
 use crate::protocols::stutel::wire::signalling::{self, Network};
 use crate::protocols::stutel::wire::tdu::{self, Block, Item, Style, Tdu, reason};
 use crate::protocols::stutel::wire::translation::Escapes;
+use crate::protocols::stutel::wire::writer::Overflow;
 use crate::protocols::stutel::wire::{FILE_HEADER, MAX_BLOCK};
 
 /// Room for a TDU's headers and fixed parameters.
 const HEADROOM: usize = 64;
 /// ETS 300 075 defines no such parameter.
 const PADDING_PARAMETER: u8 = 0x5A;
+
+/// Why a step's message cannot be made into a frame.
+#[derive(Debug, thiserror::Error)]
+pub enum ComposeError {
+    #[error("{message} needs `{field}`")]
+    Missing { message: &'static str, field: &'static str },
+    #[error("{0} needs `to`, since no request waits")]
+    NothingToAnswer(&'static str),
+    #[error("{message} cannot be padded to {size} octets")]
+    Padding { message: &'static str, size: usize },
+    #[error("signalling needs a code")]
+    NoCode,
+    #[error("no block of an announced file is left to write")]
+    NoBlockLeft,
+    #[error(transparent)]
+    Overflow(#[from] Overflow),
+}
+
+impl From<ComposeError> for Unsendable {
+    fn from(error: ComposeError) -> Self {
+        Self::Wrong(error.to_string())
+    }
+}
 
 pub struct Composed {
     /// The message's name, as the observer will give it.
@@ -50,7 +74,7 @@ impl Composer {
     }
 
     /// `owed` is the request that a response answers, unless it names another.
-    pub fn compose(&mut self, message: &Message, owed: Option<&str>) -> Result<Composed, Unsendable> {
+    pub fn compose(&mut self, message: &Message, owed: Option<&str>) -> Result<Composed, ComposeError> {
         let (name, command, mut data) = match message.name {
             TDU => (TDU, Command::DATA_CONFIRM, required(message, "data")?.to_vec()),
             _ => self.write_tdu(message, owed)?,
@@ -58,8 +82,7 @@ impl Composer {
         let escapes =
             if message.text("escapes") == Some("all") { Escapes::All } else { self.choices.escapes };
         if let Some(size) = message.count("padded-to") {
-            data = padded(&data, size, escapes)
-                .ok_or_else(|| Unsendable::Wrong(format!("{name} cannot be padded to {size} octets")))?;
+            data = padded(&data, size, escapes).ok_or(ComposeError::Padding { message: name, size })?;
         }
         if name == ASSOCIATE {
             data.splice(..0, SET_MODE_PARAMETERS);
@@ -71,13 +94,11 @@ impl Composer {
         &mut self,
         message: &Message,
         owed: Option<&str>,
-    ) -> Result<(&'static str, Command, Vec<u8>), Unsendable> {
+    ) -> Result<(&'static str, Command, Vec<u8>), ComposeError> {
         let cause = message.octet("cause").unwrap_or(reason::OTHER);
         let to = || {
             let request = REQUESTS.iter().find(|(name, _)| Some(*name) == message.text("to").or(owed));
-            request.map(|(_, code)| *code).ok_or_else(|| {
-                Unsendable::Wrong(format!("{} needs `to`, since no request waits", message.name))
-            })
+            request.map(|(_, code)| *code).ok_or(ComposeError::NothingToAnswer(message.name))
         };
         let content: Vec<u8>;
         let tdu = match message.name {
@@ -93,8 +114,8 @@ impl Composer {
                 Tdu::Save { group: self.choices.save_group, priority, length, name: &content }
             }
             WRITE => {
-                let block;
-                (block, content) = self.next_block(message)?;
+                let (block, data) = self.next_block(message)?;
+                content = data;
                 Tdu::Write { block, data: &content }
             }
             POSITIVE => Tdu::Positive { to: to()? },
@@ -104,9 +125,7 @@ impl Composer {
             EXCEPTION => Tdu::Exception { reason: message.octet("cause").unwrap_or(reason::CONFLICT) },
             _ => {
                 content = self.signalling(message)?;
-                let (&code, content) = content
-                    .split_first()
-                    .ok_or_else(|| Unsendable::Wrong("signalling needs a code".into()))?;
+                let (&code, content) = content.split_first().ok_or(ComposeError::NoCode)?;
                 Tdu::TypedData { parameter: self.choices.typed_data_parameter, code, content }
             }
         };
@@ -116,7 +135,7 @@ impl Composer {
         };
         let size = tdu.emit(style, &mut []).unwrap_or_else(|overflow| overflow.needed);
         let mut data = vec![0; size];
-        tdu.emit(style, &mut data).map_err(|error| Unsendable::Wrong(error.to_string()))?;
+        tdu.emit(style, &mut data)?;
         let name = if matches!(tdu, Tdu::Write { block, .. } if block.is_last()) {
             LAST_WRITE
         } else {
@@ -125,7 +144,7 @@ impl Composer {
         Ok((name, tdu.command(), data))
     }
 
-    fn signalling(&self, message: &Message) -> Result<Vec<u8>, Unsendable> {
+    fn signalling(&self, message: &Message) -> Result<Vec<u8>, ComposeError> {
         let id_local = (message.count("id-local").unwrap_or(self.id_local) as u16).to_be_bytes();
         Ok(match message.name {
             RTA => [&[signalling::RTA][..], &id_local].concat(),
@@ -141,9 +160,10 @@ impl Composer {
     }
 
     /// The priority and the length to announce.
-    fn open_file(&mut self, message: &Message) -> Result<(u8, u16), Unsendable> {
+    fn open_file(&mut self, message: &Message) -> Result<(u8, u16), ComposeError> {
         let element = required(message, "element")?;
-        (self.file, self.file_sent) = ([&FILE_HEADER, element].concat(), 0);
+        self.file = [&FILE_HEADER, element].concat();
+        self.file_sent = 0;
         self.block_size = message.count("block-size").unwrap_or(MAX_BLOCK).max(1);
         let in_element = Nibble::after(self.choices.layout.priority_offset()).read(element);
         let is_meant = |(name, value): &&(&str, u8)| {
@@ -164,7 +184,7 @@ impl Composer {
     }
 
     /// The step's own data, or else the next block of the announced file.
-    fn next_block(&mut self, message: &Message) -> Result<(Block, Vec<u8>), Unsendable> {
+    fn next_block(&mut self, message: &Message) -> Result<(Block, Vec<u8>), ComposeError> {
         let is_duplicate = message.text("numbering") == Some("same");
         let start = if is_duplicate {
             self.file_sent.saturating_sub(1) / self.block_size * self.block_size
@@ -175,7 +195,7 @@ impl Composer {
         let data = match message.octets("data") {
             Some(data) => data.to_vec(),
             None if start == end => {
-                return Err(Unsendable::Wrong("no block of an announced file is left to write".into()));
+                return Err(ComposeError::NoBlockLeft);
             }
             None => {
                 // A block that the device must refuse is still to be sent.
@@ -193,8 +213,8 @@ impl Composer {
     }
 }
 
-pub fn required<'a>(message: &'a Message, field: &str) -> Result<&'a [u8], Unsendable> {
-    message.octets(field).ok_or_else(|| Unsendable::Wrong(format!("{} needs `{field}`", message.name)))
+pub fn required<'a>(message: &'a Message, field: &'static str) -> Result<&'a [u8], ComposeError> {
+    message.octets(field).ok_or(ComposeError::Missing { message: message.name, field })
 }
 
 /// The TDU with an unknown parameter that brings it to `size` octets as sent.

@@ -27,7 +27,8 @@ impl Outstanding {
     pub fn again(&mut self) -> Vec<u8> {
         let octets = emit(&self.frame, self.sequence, self.frame.escapes);
         let bcs_holds_escape = octets.iter().rev().skip(1).take(3).any(|octet| RESERVED.contains(octet));
-        (self.transmissions, self.due) = (self.transmissions + 1, None);
+        self.transmissions = self.transmissions + 1;
+        self.due = None;
         if bcs_holds_escape && self.transmissions > PLAIN_BCS_AFTER {
             emit(&self.frame, self.sequence, Escapes::All)
         } else {
@@ -73,7 +74,8 @@ impl Link {
             _ => self.last.next(),
         };
         let mut octets = emit(&frame, sequence, frame.escapes);
-        let (length, defect) = (octets.len(), message.text("defect"));
+        let length = octets.len();
+        let defect = message.text("defect");
         match defect {
             Some("cut") => octets.truncate(length - 5),
             Some("bad-bcs-start") => octets[length - 4] ^= 0x10,

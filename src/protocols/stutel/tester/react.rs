@@ -1,8 +1,8 @@
 //! What the tester makes of each message of the device.
 
-use super::{Presence, Regime, StutelTester};
+use super::state::{Presence, Regime, StutelTester};
 use crate::model::{Handling, Message, Seen};
-use crate::protocols::stutel::messages::*;
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::wire::XOFF as XOFF_OCTET;
 use crate::protocols::stutel::wire::frame::Command;
 
@@ -70,7 +70,8 @@ impl StutelTester {
     }
 
     fn take_tdu(&mut self, seen: &Seen) -> Handling {
-        let (message, name) = (&seen.message, seen.message.name);
+        let message = &seen.message;
+        let name = seen.message.name;
         let has_poll_flag = message.octet("command").is_some_and(|command| Command(command).has_poll_flag());
         let needs_ack = has_poll_flag || response_to(name).is_none() || self.composer.choices.acks_requests;
         self.owed.ack |= needs_ack && !message.flag("shared");

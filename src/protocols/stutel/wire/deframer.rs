@@ -58,6 +58,7 @@ impl Deframer {
 
     /// Gives up the frame that is arriving.
     pub fn abandon(&mut self) {
-        (self.length, self.previous) = (None, 0);
+        self.length = None;
+        self.previous = 0;
     }
 }

@@ -137,7 +137,8 @@ impl<'a> Frame<'a> {
 
     /// As [`Self::parse`], but a frame with a wrong BCS or escape is given beside its flaw.
     pub fn salvage(body: &'a mut [u8]) -> Result<(Self, Option<FrameError>), FrameError> {
-        let (command, length) = (Command(*body.first().ok_or(FrameError::Empty)?), body.len());
+        let command = Command(*body.first().ok_or(FrameError::Empty)?);
+        let length = body.len();
         let wrong_length = FrameError::Length { command: command.0, length };
         if matches!(command, Command::ACK | Command::NAK | Command::ABORT) {
             return match length {
@@ -152,7 +153,8 @@ impl<'a> Frame<'a> {
         if length < 5 {
             return Err(wrong_length);
         }
-        let (sequence, flaw) = (Sequence(body[1]), bcs_flaw(body));
+        let sequence = Sequence(body[1]);
+        let flaw = bcs_flaw(body);
         // The BCS is cut off first, since it may hold an escape octet.
         let coded = &mut body[2..length - 3];
         let (plain_length, bad_escape) = untranslate(coded);
@@ -172,7 +174,8 @@ impl<'a> Frame<'a> {
 
 fn bcs_flaw(body: &[u8]) -> Option<FrameError> {
     let (covered, found) = body.split_last_chunk()?;
-    let (expected, found) = (Bcs::of(covered), Bcs(*found));
+    let expected = Bcs::of(covered);
+    let found = Bcs(*found);
     (expected != found).then_some(FrameError::Bcs { expected, found })
 }
 
@@ -203,9 +206,10 @@ pub fn emit(
 /// D-Response-positive, D-Response-negative or D-U-Abort.
 pub fn bare(command: Command, with_bcs: bool) -> heapless::Vec<u8, 7> {
     let [first, second, third] = Bcs::of(&[command.0]).0;
-    match with_bcs {
-        true => heapless::Vec::from_array([START[0], START[1], command.0, first, second, third, END]),
-        false => heapless::Vec::from_array([START[0], START[1], command.0, END]),
+    if with_bcs {
+        heapless::Vec::from_array([START[0], START[1], command.0, first, second, third, END])
+    } else {
+        heapless::Vec::from_array([START[0], START[1], command.0, END])
     }
 }
 

@@ -47,7 +47,10 @@ impl<'a> Signalling<'a> {
             (ALARM_ON, []) => Ok(Self::AlarmOn),
             (ALARM_OFF, []) => Ok(Self::AlarmOff),
             (STATUS, [_, ..]) => {
-                status_items(content).try_for_each(|item| item.map(drop)).map(|()| Self::Status(content))
+                for item in status_items(content) {
+                    item?;
+                }
+                Ok(Self::Status(content))
             }
             (MESSAGE, [_, ..]) => Ok(Self::Message(content)),
             (RTA | NRTA | POLL | ALARM_ON | ALARM_OFF | STATUS | MESSAGE, _) => {

@@ -199,7 +199,10 @@ impl<'a> Tdu<'a> {
             code::EXCEPTION => Ok(Self::Exception { reason: reason.unwrap_or(reason::OTHER) }),
             unknown => return Err(TduError::Unknown(unknown)),
         };
-        Item::all(item.value).try_for_each(|parameter| parameter.map(drop)).and(tdu)
+        for parameter in Item::all(item.value) {
+            parameter?;
+        }
+        tdu
     }
 
     pub fn code(self) -> u8 {

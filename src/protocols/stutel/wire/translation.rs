@@ -24,8 +24,10 @@ impl Escapes {
             Self::NeededAnd7D => RESERVED.contains(&octet) || octet == 0x7D,
             Self::All => true,
         };
+        if !wanted {
+            return None;
+        }
         match octet {
-            _ if !wanted => None,
             0x20..=0x7A => None,
             0x7B..=0xD0 => Some([SHIFT_UP, octet - 0x58]),
             _ => Some([SHIFT_DOWN, octet.wrapping_add(0x50)]),
@@ -54,7 +56,9 @@ fn first_octet(coded: &[u8]) -> Option<(u8, usize)> {
 /// Undoes the escapes in place, and gives the new length. A wrong octet is kept as it is, so
 /// that an observer can read on; the first one is reported.
 pub fn untranslate(data: &mut [u8]) -> (usize, Option<EscapeError>) {
-    let (mut read, mut length, mut error) = (0, 0, None);
+    let mut read = 0;
+    let mut length = 0;
+    let mut error = None;
     while let Some(&raw) = data.get(read) {
         let (octet, width) = first_octet(&data[read..]).unwrap_or_else(|| {
             error.get_or_insert(EscapeError { offset: read, octet: raw });

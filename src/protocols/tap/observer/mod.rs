@@ -7,6 +7,7 @@ use super::wire::{Deframer, Flaw, Hayes, Signal, Token, spell};
 use crate::model::{
     Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, Seen, Side, TimedOctet, Unfinished,
 };
+use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
 use transaction::Transaction;
 
@@ -16,7 +17,7 @@ const OTHER_PAUSE: Duration = Duration::from_secs(1);
 
 pub struct TapObserver {
     octet_time: Duration,
-    deframers: [Deframer<TimedOctet>; 2],
+    deframers: Sides<Deframer<TimedOctet>>,
     call: Call,
 }
 
@@ -50,7 +51,7 @@ impl TapObserver {
     }
 
     fn begun(&self, from: Side) -> Option<Unfinished> {
-        let deframer = &self.deframers[from as usize];
+        let deframer = &self.deframers[from];
         let pause = if deframer.is_in_entry() { ENTRY_PAUSE } else { OTHER_PAUSE };
         let (first, last) = deframer.pending().first().zip(deframer.pending().last())?;
         Some(Unfinished { began: first.start.earliest, given_up_at: last.end.latest + pause })
@@ -61,14 +62,14 @@ impl Observer for TapObserver {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
         let mut cut = |characters: &[u8], octets: &[_]| self.call.take(from, characters, octets, out);
         for octet in burst.timed(self.octet_time) {
-            self.deframers[from as usize].push(octet.value, octet, &mut cut);
+            self.deframers[from].push(octet.value, octet, &mut cut);
         }
     }
 
     fn quiet(&mut self, until: Instant, out: &mut Vec<Observation>) {
         for from in [Side::Rig, Side::Device] {
             if self.begun(from).is_some_and(|begun| begun.given_up_at <= until) {
-                self.deframers[from as usize]
+                self.deframers[from]
                     .flush(&mut |characters, octets| self.call.take(from, characters, octets, out));
             }
         }
@@ -87,7 +88,8 @@ impl Call {
         let message = match Token::parse(characters) {
             (Token::Block(block), flaw) if is_entry => {
                 let (message, rules) = self.transaction.take(block, flaw, &octets);
-                if self.hearing != Hearing::Run || from == Side::Device && self.is_open {
+                let is_in_call = from == Side::Device && self.is_open;
+                if is_in_call || self.hearing != Hearing::Run {
                     out.extend(rules.into_iter().map(Observation::Rule));
                 }
                 message
@@ -149,7 +151,8 @@ impl Call {
     fn signal(&mut self, signal: Signal) -> Message {
         self.transaction.answered(signal);
         self.is_open = signal == Signal::GoAhead || self.is_open && signal != Signal::Disconnect;
-        let (message, code) = (Message::new(signal.name()), self.code.take());
+        let message = Message::new(signal.name());
+        let code = self.code.take();
         match signal {
             Signal::Eot => message,
             _ => message.with("coded", code.is_some()).with_optional("code", code),

@@ -53,8 +53,10 @@ impl Transaction {
 
     /// With no answer heard, the same block again is taken for a repeat.
     fn move_on_to(&mut self, next: &Block) {
-        let (answer, Some(last)) = (self.answer.take(), self.last.take()) else { return };
-        if answer.map_or(last == *next, |answer| answer == Signal::Nak) {
+        let answer = self.answer.take();
+        let Some(last) = self.last.take() else { return };
+        let is_repeat = answer.map_or(last == *next, |answer| answer == Signal::Nak);
+        if is_repeat {
             return;
         }
         match last.end {

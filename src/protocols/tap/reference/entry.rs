@@ -110,14 +110,14 @@ pub struct Entry {
 
 impl Entry {
     pub fn station(params: Params) -> Station<Self> {
-        let (queue, pages, mut port): (_, _, Port) = Default::default();
+        let mut port = Port::default();
         port.start_timer(OWN_PAGE_PAUSE);
         let entry = Self {
             params,
             state: State::Idle,
             sent: 0,
-            queue,
-            pages,
+            queue: VecDeque::new(),
+            pages: VecDeque::new(),
             is_off_hook: false,
             pages_by_itself: true,
         };
@@ -130,7 +130,8 @@ impl Entry {
     }
 
     fn enter(&mut self, state: State, port: &mut Port) {
-        (self.state, self.sent) = (state, 0);
+        self.state = state;
+        self.sent = 0;
         self.act(port);
     }
 
@@ -260,7 +261,9 @@ impl Logic for Entry {
     }
 
     fn reset(&mut self) {
-        (self.state, self.is_off_hook, self.pages_by_itself) = (State::Idle, false, false);
+        self.state = State::Idle;
+        self.is_off_hook = false;
+        self.pages_by_itself = false;
         self.queue.clear();
     }
 
@@ -279,7 +282,9 @@ impl Logic for Entry {
             return "refused".into();
         };
         self.pages_by_itself = false;
-        to.split(',').for_each(|pager| self.enqueue(pager, &body));
+        for pager in to.split(',') {
+            self.enqueue(pager, &body);
+        }
         if self.state == State::Idle {
             self.act(port);
         }

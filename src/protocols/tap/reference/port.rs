@@ -104,7 +104,8 @@ impl<L: Logic> Device for Station<L> {
         let mut words = request.split_whitespace();
         match words.next().unwrap_or_default() {
             "reset" => {
-                (self.port, self.deframer) = Default::default();
+                self.port = Port::default();
+                self.deframer = Deframer::default();
                 self.logic.reset();
                 "ok".into()
             }

@@ -106,12 +106,19 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn station(params: Params) -> Station<Self> {
-        let (call, delivered, last_message, port) = Default::default();
-        Station::new(Self { params, call, is_off_hook: false, delivered, last_message }, port)
+        let terminal = Self {
+            params,
+            call: Call::default(),
+            is_off_hook: false,
+            delivered: 0,
+            last_message: Vec::new(),
+        };
+        Station::new(terminal, Port::default())
     }
 
     fn prompt(&mut self, port: &mut Port) {
-        (self.call.state, self.is_off_hook) = (State::Prompting, true);
+        self.call.state = State::Prompting;
+        self.is_off_hook = true;
         port.send(self.params.prompt_delay, self.params.prompt);
         port.start_timer(self.params.logon_wait);
     }
@@ -170,7 +177,8 @@ impl Terminal {
             [pager, ..] if pager == self.params.unknown_pager => (511, "Unknown pager"),
             [_, message, []] if message.len() > self.params.longest_message => (513, "Too long"),
             [_, message, []] if is_last => {
-                (self.delivered, self.last_message) = (self.delivered + 1, wire::unescape(message));
+                self.delivered = self.delivered + 1;
+                self.last_message = wire::unescape(message);
                 return (Signal::Ack, (211, "Sent"));
             }
             _ => (515, "Bad format"),
@@ -230,7 +238,10 @@ impl Logic for Terminal {
     }
 
     fn reset(&mut self) {
-        (self.call, self.is_off_hook, self.delivered, self.last_message) = Default::default();
+        self.call = Call::default();
+        self.is_off_hook = false;
+        self.delivered = 0;
+        self.last_message.clear();
     }
 
     fn is_in_call(&self) -> bool {

@@ -70,6 +70,8 @@ pub fn terminal(params: &mut terminal::Params, is_1_8: bool, rng: &mut Rng) {
     params.block_wait = millis(rng, &[4000, 5000, 40_000]);
     params.recovery = millis(rng, &[0, 500, 2000]);
     params.longest_message = pick(rng, &[80, 240, 1000]);
-    [params.refuses_first_logon, params.uses_xoff, params.rejects_late, params.announces_time_out] =
-        [(); 4].map(|()| rng.bool());
+    params.refuses_first_logon = rng.bool();
+    params.uses_xoff = rng.bool();
+    params.rejects_late = rng.bool();
+    params.announces_time_out = rng.bool();
 }

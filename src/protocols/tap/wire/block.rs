@@ -1,6 +1,7 @@
 //! The blocks of step 8, and the escapes of TAP 1.8.
 
-use super::{CR, EOT, ESC, ETB, ETX, Flaw, LF, STX, SUB, US, character};
+use super::characters::{CR, EOT, ESC, ETB, ETX, LF, STX, SUB, US, character};
+use super::flaw::Flaw;
 
 /// With the CR of each field.
 pub const MOST_INFO: usize = 250;
@@ -74,7 +75,8 @@ impl Block {
         let Some(at) = rest.iter().position(|&character| End::of(character).is_some()) else {
             return (Self { info: rest.into(), end: None, checksum: Vec::new() }, Some(Flaw::NoTerminator));
         };
-        let (info, tail) = (&rest[..at], &rest[at + 1..]);
+        let info = &rest[..at];
+        let tail = &rest[at + 1..];
         let checksum = tail.strip_suffix(&[CR]).unwrap_or(tail);
         let flaw = match checksum.len() {
             length if length == tail.len() => Some(Flaw::NoCr),

@@ -1,7 +1,8 @@
 //! Cuts one direction of a line into the stretches that are tokens.
 
+use super::block::End;
+use super::characters::{ACK, CR, EOT, ESC, ESCAPE, LF, NAK, PROMPT, RS, STX, XOFF, XON, character};
 use super::token::is_logon;
-use super::{ACK, CR, EOT, ESC, ESCAPE, End, LF, NAK, PROMPT, RS, STX, XOFF, XON, character};
 
 /// A longer stretch is cut, so that noise takes no more memory.
 const LONGEST: usize = 4096;

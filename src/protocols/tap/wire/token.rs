@@ -1,9 +1,12 @@
 //! What one stretch of characters is. A misspelt token is still taken for what it meant to be.
 
-use super::{ACK, Block, CR, EOT, ESC, ESCAPE, Flaw, LF, NAK, PROMPT, RS, STX, XOFF, XON, spell};
+use super::block::Block;
+use super::characters::{ACK, CR, EOT, ESC, ESCAPE, LF, NAK, PROMPT, RS, STX, XOFF, XON, spell};
+use super::flaw::Flaw;
 
 /// A fixed sequence that ends in CR.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Signal {
     Ack,
     Nak,
@@ -29,7 +32,7 @@ impl Signal {
     }
 
     pub fn name(self) -> &'static str {
-        ["ack", "nak", "rs", "eot", "disconnect", "go-ahead"][self as usize]
+        self.into()
     }
 }
 
@@ -59,7 +62,7 @@ pub enum Token {
 }
 
 impl Token {
-    /// Reads the characters that a [`super::Deframer`] has cut.
+    /// Reads the characters that the deframer has cut.
     pub fn parse(characters: &[u8]) -> (Self, Option<Flaw>) {
         let line = characters.strip_suffix(&[CR]).unwrap_or(characters);
         let no_cr = (line.len() == characters.len()).then_some(Flaw::NoCr);
@@ -105,8 +108,10 @@ fn signal_in(line: &[u8]) -> Option<Signal> {
 }
 
 fn logon_flaw(logon: &[u8]) -> Option<Flaw> {
+    if !logon.iter().all(u8::is_ascii_graphic) {
+        return Some(Flaw::Space);
+    }
     match logon {
-        _ if !logon.iter().all(u8::is_ascii_graphic) => Some(Flaw::Space),
         [b'P', b'G', kind, ..] if kind.is_ascii_alphanumeric() => None,
         [b'P', b'G', ..] => Some(Flaw::NoType),
         _ => Some(Flaw::Service(spell(&logon[..logon.len().min(2)]))),
@@ -116,15 +121,21 @@ fn logon_flaw(logon: &[u8]) -> Option<Flaw> {
 /// Figure 7-2 puts commas before the `AT`.
 fn hayes(line: &[u8]) -> Option<Hayes> {
     let mut rest = line.iter().filter(|c| !b" ,".contains(c)).map(u8::to_ascii_uppercase).peekable();
-    (rest.next()? == b'A' && rest.next()? == b'T').then_some(())?;
+    if rest.next()? != b'A' || rest.next()? != b'T' {
+        return None;
+    }
     let mut effect = Hayes::Other;
     while let Some(letter) = rest.next() {
         match letter {
             b'D' | b'O' => return Some(Hayes::Dial),
             b'H' if rest.peek() == Some(&b'1') => {}
             b'H' | b'Z' => effect = Hayes::HangUp,
-            b'&' | b'\\' | b'%' => drop(rest.next()),
-            b'+' | b'#' | b'$' | b'*' | b'-' => drop(rest.find(|&c| c == b';')),
+            b'&' | b'\\' | b'%' => {
+                rest.next();
+            }
+            b'+' | b'#' | b'$' | b'*' | b'-' => {
+                rest.find(|&c| c == b';');
+            }
             _ => {}
         }
     }

@@ -32,7 +32,9 @@ impl Assembly {
             Sequence::RESET => !is_repeat,
             sequence => is_repeat || last.is_some_and(|(last, _)| last.next() == sequence),
         };
-        self.transfer.take_if(|_| !is_whole);
+        if !is_whole {
+            self.transfer = None;
+        }
         !is_repeat
     }
 

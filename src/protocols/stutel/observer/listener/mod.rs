@@ -9,27 +9,25 @@ mod queue;
 mod regime;
 mod speaker;
 
-use super::session::REGIME_RULES;
 use super::stream::Piece;
 use crate::model::{Burst, Conditions, Hearing, Observation, Observer, Seen, Side, Unfinished};
 use crate::protocols::sdp::Layout;
+use crate::protocols::sides::Sides;
 use crate::protocols::stutel::catalogue::ST;
-use crate::protocols::stutel::messages::{ASSOCIATE, EXCEPTION, NEGATIVE, POSITIVE, TRANSFER_REJECT};
+use crate::protocols::stutel::catalogue::messages::{
+    ASSOCIATE, EXCEPTION, NEGATIVE, POSITIVE, TRANSFER_REJECT,
+};
 use crate::time::{Duration, Instant, soonest};
 use ear::{Ear, Place};
 use queue::Queue;
 use speaker::Speaker;
 
-/// The most by which one adapter is taken to lag behind the other.
-const SKEW: Duration = Duration::from_secs(1);
-
 pub struct Listener {
     hearing: Hearing,
     octet_time: Duration,
     layout: Layout,
-    /// Each of these has the rig's side, then the device's.
-    ears: [Ear; 2],
-    speakers: [Speaker; 2],
+    ears: Sides<Ear>,
+    speakers: Sides<Speaker>,
     queue: Queue,
     quiet_until: Instant,
 }
@@ -37,23 +35,23 @@ pub struct Listener {
 impl Listener {
     pub fn new(conditions: &Conditions, hearing: Hearing) -> Self {
         let device_is_st = conditions.role == ST;
-        let are_st =
-            [!device_is_st, device_is_st].map(|is_st| (hearing != Hearing::Unknown).then_some(is_st));
+        let is_st = |side| (hearing != Hearing::Unknown).then_some((side == Side::Device) == device_is_st);
         Self {
             hearing,
             octet_time: conditions.octet_time,
             layout: Layout::with(&conditions.settings.layouts).unwrap_or_default(),
-            ears: are_st.map(|is_st| Ear::new(is_st, hearing)),
-            speakers: are_st.map(|is_st| Speaker::new(is_st, hearing == Hearing::Tap)),
+            ears: Sides::from_fn(|side| Ear::new(is_st(side), hearing)),
+            speakers: Sides::from_fn(|side| Speaker::new(is_st(side), hearing == Hearing::Tap)),
             queue: Queue::default(),
             quiet_until: Instant::START,
         }
     }
 
     fn take_heard(&mut self, from: Side, out: &mut Vec<Observation>) {
-        while let Some((piece, place)) = self.ears[from as usize].next() {
+        while let Some((piece, place)) = self.ears[from].next() {
             if self.hearing.is_two_way() {
-                let (mut observations, at) = (Vec::new(), piece.start.latest);
+                let mut observations = Vec::new();
+                let at = piece.start.latest;
                 self.take(from, piece, place, &mut observations);
                 self.tell_peer(from, &observations);
                 self.queue.add(from, at, observations);
@@ -64,7 +62,7 @@ impl Listener {
     }
 
     fn take(&mut self, from: Side, mut piece: Piece, place: Place, out: &mut Vec<Observation>) {
-        let mut messages = self.speakers[from as usize].take(&piece, place, &self.layout, out).into_iter();
+        let mut messages = self.speakers[from].take(&piece, place, &self.layout, out).into_iter();
         while let Some(message) = messages.next() {
             let octets =
                 if messages.len() > 0 { piece.octets.clone() } else { std::mem::take(&mut piece.octets) };
@@ -79,7 +77,7 @@ impl Listener {
     }
 
     fn tell_peer(&mut self, from: Side, observations: &[Observation]) {
-        let peer = &mut self.speakers[1 - from as usize];
+        let peer = self.speakers.peer_of(from);
         for observation in observations {
             let Observation::Message(Seen { message, end, .. }) = observation else { continue };
             match message.name {
@@ -95,14 +93,17 @@ impl Listener {
     }
 
     fn release(&mut self, out: &mut Vec<Observation>) {
-        let begun = soonest(self.ears.iter().map(Ear::waiting_since));
+        let begun = soonest([self.ears.rig.waiting_since(), self.ears.device.waiting_since()]);
         self.queue.release(begun.map_or(self.quiet_until, |begun| begun.min(self.quiet_until)), out);
     }
 }
 
 impl Observer for Listener {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
-        burst.timed(self.octet_time).for_each(|octet| self.ears[from as usize].feed(octet));
+        let ear = &mut self.ears[from];
+        for octet in burst.timed(self.octet_time) {
+            ear.feed(octet);
+        }
         self.take_heard(from, out);
         self.release(out);
     }
@@ -110,25 +111,21 @@ impl Observer for Listener {
     fn quiet(&mut self, until: Instant, out: &mut Vec<Observation>) {
         self.quiet_until = self.quiet_until.max(until);
         for side in [Side::Rig, Side::Device] {
-            self.ears[side as usize].quiet(until);
+            self.ears[side].quiet(until);
             self.take_heard(side, out);
         }
         self.release(out);
     }
 
     fn unfinished(&self) -> Option<Unfinished> {
-        self.ears[Side::Device as usize].unfinished()
+        self.ears[Side::Device].unfinished()
     }
 
     fn finish(&mut self, out: &mut Vec<Observation>) {
         for side in [Side::Rig, Side::Device] {
-            self.ears[side as usize].finish();
+            self.ears[side].finish();
             self.take_heard(side, out);
         }
         self.queue.finish(self.quiet_until, out);
     }
-}
-
-fn is_regime_check(observation: &Observation) -> bool {
-    matches!(observation, Observation::Rule(check) if REGIME_RULES.contains(&check.requirement))
 }

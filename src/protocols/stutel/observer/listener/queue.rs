@@ -1,8 +1,9 @@
 //! Puts the frames of both directions in the order in which they began, and holds back one that
 //! the other direction may yet excuse.
 
-use super::{SKEW, is_regime_check};
+use super::regime::SKEW;
 use crate::model::{Observation, Side};
+use crate::protocols::stutel::observer::session::is_regime_check;
 use crate::time::Instant;
 use std::collections::VecDeque;
 
@@ -40,7 +41,9 @@ impl Queue {
     }
 
     pub fn excuse_peer_of(&mut self, side: Side) {
-        self.0.iter_mut().filter(|held| held.from != side).for_each(Held::excuse);
+        for held in self.0.iter_mut().filter(|held| held.from != side) {
+            held.excuse();
+        }
     }
 
     pub fn release(&mut self, until: Instant, out: &mut Vec<Observation>) {

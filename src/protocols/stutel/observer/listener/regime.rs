@@ -1,10 +1,12 @@
 //! The regime that one end must know itself to be in.
 
-use super::SKEW;
 use crate::model::Message;
-use crate::protocols::stutel::messages::*;
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::observer::session::Regime;
-use crate::time::Instant;
+use crate::time::{Duration, Instant};
+
+/// The most by which one adapter is taken to lag behind the other.
+pub const SKEW: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Default)]
 pub struct KnownRegime {
@@ -29,16 +31,18 @@ impl KnownRegime {
                 Some(Regime::Idle)
             }
             (END_ACCESS | SAVE, _) => {
-                asked = Some((
-                    message.name,
-                    if message.name == SAVE { Regime::Transfer } else { Regime::NoAccess },
-                ));
+                let granted = if message.name == SAVE { Regime::Transfer } else { Regime::NoAccess };
+                asked = Some((message.name, granted));
                 self.current
             }
             _ => return,
         };
         let may_be_overruled = self.objected_at.is_some_and(|objected| at - objected < SKEW);
-        (self.current, self.asked) = if may_be_overruled { (None, None) } else { (regime, asked) };
+        if may_be_overruled {
+            return self.forget();
+        }
+        self.current = regime;
+        self.asked = asked;
     }
 
     /// The peer has sent a positive response.
@@ -54,6 +58,7 @@ impl KnownRegime {
     }
 
     pub fn forget(&mut self) {
-        (self.current, self.asked) = (None, None);
+        self.current = None;
+        self.asked = None;
     }
 }

@@ -2,17 +2,15 @@
 
 use super::assembly::Assembly;
 use super::ear::Place;
-use super::is_regime_check;
 use super::regime::KnownRegime;
 use crate::model::text::{counted, hex};
 use crate::model::{FLAW, Message, NOTE, Observation, SHARED};
 use crate::protocols::sdp::{Element, Layout};
-use crate::protocols::stutel::messages::*;
-use crate::protocols::stutel::observer::WELL_FRAMED;
+use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::observer::describe::{self, Described};
-use crate::protocols::stutel::observer::link::{Numbered, check_coding};
+use crate::protocols::stutel::observer::link::{Numbered, WELL_FRAMED, check_coding};
 use crate::protocols::stutel::observer::notes::Notes;
-use crate::protocols::stutel::observer::session::{Regime, Session, check_command};
+use crate::protocols::stutel::observer::session::{Regime, Session, check_command, is_regime_check};
 use crate::protocols::stutel::observer::stream::{Kind, Piece};
 use crate::protocols::stutel::observer::transfer::{Completed, check_submission};
 use crate::protocols::stutel::wire::frame::{Command, Frame, FrameError, START, Sequence};
@@ -84,13 +82,17 @@ impl Speaker {
     }
 
     fn restart(&mut self) {
-        (self.is_up, self.stray, self.last, self.may_skip) = (false, None, None, false);
+        self.is_up = false;
+        self.stray = None;
+        self.last = None;
+        self.may_skip = false;
         self.regime.forget();
     }
 
     /// A device that is switched off or on sends such octets too, so only its next frame can show a breach.
     fn take_stray(&mut self, piece: &Piece, place: Place) -> Message {
-        let (is_cut, count) = (piece.kind == Kind::Cut, counted(piece.octets.len(), "octet"));
+        let is_cut = piece.kind == Kind::Cut;
+        let count = counted(piece.octets.len(), "octet");
         let message = Message::new(if is_cut { BAD_FRAME } else { NOISE });
         let flaw = match place {
             Place::Head => {
@@ -108,7 +110,8 @@ impl Speaker {
                     .with(NOTE, format!("{count} outside any frame, while no link is known to be up"));
             }
         };
-        (self.stray, self.may_skip) = (Some(flaw.clone()), true);
+        self.stray = Some(flaw.clone());
+        self.may_skip = true;
         message.with(FLAW, flaw)
     }
 
@@ -140,12 +143,15 @@ impl Speaker {
             }
         };
         let mut tdus = describe::tdus(frame.data, parameters);
-        self.stray.take_if(|_| frame.command.is_set_mode() || answers_associate(&tdus));
+        if frame.command.is_set_mode() || answers_associate(&tdus) {
+            self.stray = None;
+        }
         self.carry_on(notes);
         check_coding(frame, notes);
         // A frame that was damaged on its way says nothing sure of the layers above.
         let is_sound = !matches!(flaw, Some(FrameError::Bcs { .. }));
-        (notes.is_judged, self.may_skip) = (is_sound, self.may_skip || !is_sound);
+        notes.is_judged = is_sound;
+        self.may_skip = self.may_skip || !is_sound;
         check_command(frame.command, tdus.last(), notes);
         let is_repeat = self.is_followed && is_sound && !self.check_number(frame, &tdus, notes);
         let mut apart = (!is_sound || !self.assembly.admits(frame, &tdus)).then(Assembly::default);
@@ -155,8 +161,12 @@ impl Speaker {
             message
                 .fields
                 .extend([("sequence", frame.sequence.0.into()), ("command", frame.command.0.into())]);
-            message.fields.extend(is_repeat.then_some(("repeat", true.into())));
-            message.fields.extend((index + 1 < count).then_some((SHARED, true.into())));
+            if is_repeat {
+                message.fields.push(("repeat", true.into()));
+            }
+            if index + 1 < count {
+                message.fields.push((SHARED, true.into()));
+            }
             name_status_items(message);
             if is_sound {
                 self.check_tdu(described, is_repeat, piece.start.earliest, notes);
@@ -182,8 +192,8 @@ impl Speaker {
     /// Whether the frame is new, and not a repeat.
     fn check_number(&mut self, frame: Numbered, tdus: &[Described], notes: &mut Notes) -> bool {
         let last = self.last.replace((frame.sequence, frame.data.into()));
-        let (is_starting, may_skip) =
-            (std::mem::take(&mut self.is_starting), std::mem::take(&mut self.may_skip));
+        let is_starting = std::mem::take(&mut self.is_starting);
+        let may_skip = std::mem::take(&mut self.may_skip);
         let expected = match last {
             Some((sequence, data)) if sequence == frame.sequence && data == frame.data => return false,
             _ if frame.command.is_set_mode() => Some(Sequence::SET_MODE),
@@ -208,10 +218,13 @@ impl Speaker {
             described.message.set(FLAW, "only an ST sends this: check which role is given to which end");
             self.is_st = None;
         }
-        let (regime, before) = (self.regime.current.filter(|_| !is_repeat), notes.out.len());
+        let regime = self.regime.current.filter(|_| !is_repeat);
+        let before = notes.out.len();
         Session { regime: regime.unwrap_or(Regime::Idle) }.check(described, self.is_st != Some(false), notes);
         if regime.is_none() {
-            notes.out.extract_if(before.., |observation| is_regime_check(observation)).for_each(drop);
+            let mut found = notes.out.split_off(before);
+            found.retain(|observation| !is_regime_check(observation));
+            notes.out.append(&mut found);
         }
         if self.is_followed && !is_repeat {
             self.regime.sent(&described.message, at);
@@ -251,5 +264,7 @@ fn name_status_items(message: &mut Message) {
             _ => ("cell", describe::number(value)),
         })
         .collect();
-    named.into_iter().for_each(|(name, value)| message.set(name, value));
+    for (name, value) in named {
+        message.set(name, value);
+    }
 }

@@ -1,0 +1,21 @@
+//! What the reference handset is about to send, which a seeded fault may change first.
+
+use crate::model::Message;
+
+pub type Change = fn(&mut Exchange);
+
+pub struct Exchange<'a> {
+    /// The PDU that it heard before.
+    pub previous: Option<&'a Message>,
+    /// `None` if its user is sending.
+    pub heard: Option<&'a Message>,
+    pub pdus: Vec<Message>,
+}
+
+/// A reply to `pdu`, as far as that could be read.
+pub fn answer(name: &'static str, pdu: &Message) -> Message {
+    Message::new(name)
+        .with_optional("ti", pdu.count("ti"))
+        .with_optional("calling", pdu.text("called"))
+        .with_optional("called", pdu.text("calling"))
+}
