@@ -1,7 +1,7 @@
 //! The one list of protocols. Roles, built-in suites, schemas and help texts are derived from it.
 
 use super::{edt, monp, raw, sds, stutel, tap};
-use crate::model::{Catalogue, Protocol};
+use crate::model::{Carrier, Catalogue, Protocol};
 
 /// Every protocol that the rig can test, in the order in which their suites are listed.
 pub fn all() -> Vec<&'static dyn Protocol> {
@@ -14,7 +14,22 @@ pub fn catalogues() -> Vec<&'static Catalogue> {
 
 /// Every role that a device can have.
 pub fn roles() -> Vec<&'static str> {
-    catalogues().into_iter().flat_map(|catalogue| catalogue.roles).copied().collect()
+    roles_where(|_| true)
+}
+
+/// The roles that have built-in suites, and so a reference device.
+pub fn reference_roles() -> Vec<&'static str> {
+    roles_where(|protocol| !protocol.suites().cases.is_empty())
+}
+
+/// The roles that are reached through a test port, one whole message at a time.
+pub fn datagram_roles() -> Vec<&'static str> {
+    roles_where(|protocol| protocol.catalogue().carrier == Carrier::Datagrams)
+}
+
+fn roles_where(is_wanted: fn(&dyn Protocol) -> bool) -> Vec<&'static str> {
+    let wanted = all().into_iter().filter(|protocol| is_wanted(*protocol));
+    wanted.flat_map(|protocol| protocol.catalogue().roles).copied().collect()
 }
 
 #[test]

@@ -43,6 +43,6 @@ mod sides;
 mod sources;
 
 #[cfg(feature = "host")]
-pub use list::{all, catalogues, roles};
+pub use list::{all, catalogues, datagram_roles, reference_roles, roles};
 #[cfg(feature = "host")]
 pub use sources::Sources;
