@@ -264,8 +264,8 @@ fn uplinks() -> Vec<Fault<Change>> {
             Quirk::Data(|outgoing, data, _| {
                 if let Outgoing::Typed(Notice::Nrta(_)) = outgoing {
                     data.pop();
-                    data[1] = data[1] - 1;
-                    data[3] = data[3] - 1;
+                    data[1] -= 1;
+                    data[3] -= 1;
                 }
             }),
         )

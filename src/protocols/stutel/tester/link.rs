@@ -27,7 +27,7 @@ impl Outstanding {
     pub fn again(&mut self) -> Vec<u8> {
         let octets = emit(&self.frame, self.sequence, self.frame.escapes);
         let bcs_holds_escape = octets.iter().rev().skip(1).take(3).any(|octet| RESERVED.contains(octet));
-        self.transmissions = self.transmissions + 1;
+        self.transmissions += 1;
         self.due = None;
         if bcs_holds_escape && self.transmissions > PLAIN_BCS_AFTER {
             emit(&self.frame, self.sequence, Escapes::All)

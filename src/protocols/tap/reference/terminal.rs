@@ -177,7 +177,7 @@ impl Terminal {
             [pager, ..] if pager == self.params.unknown_pager => (511, "Unknown pager"),
             [_, message, []] if message.len() > self.params.longest_message => (513, "Too long"),
             [_, message, []] if is_last => {
-                self.delivered = self.delivered + 1;
+                self.delivered += 1;
                 self.last_message = wire::unescape(message);
                 return (Signal::Ack, (211, "Sent"));
             }
