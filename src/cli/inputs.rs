@@ -2,7 +2,7 @@
 
 use crate::bench::Bench;
 use crate::document::{Problem, Problems};
-use crate::model::text::{normal_name, suggest};
+use crate::model::text::{listed, normal_name, suggest};
 use crate::model::{Character, Protocol};
 use crate::plan::Selection;
 use crate::protocols;
@@ -25,8 +25,7 @@ pub struct Inputs {
     /// With one --bench, it replaces that file's port
     #[arg(long, conflicts_with = "reference")]
     pub port: Option<String>,
-    /// The device's role: st, udt, edt, tap-entry, tap-terminal, monp, sds or raw
-    #[arg(long, conflicts_with = "bench")]
+    #[arg(long, conflicts_with = "bench", help = format!("The device's role: {}", listed(&protocols::roles(), "or")))]
     role: Option<String>,
     /// Bench files, each of which describes one device
     #[arg(long, conflicts_with = "reference", value_name = "FILE", num_args = 1..)]

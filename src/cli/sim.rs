@@ -5,7 +5,7 @@ use super::{Failure, interruption, output, say};
 use crate::bench::sim::{End, HexEnd, Link, StreamEnd, UdpEnd, serve};
 use crate::bench::{Bench, CONTROL_BIT_RATE, LineSetup};
 use crate::document::{Problem, Source};
-use crate::model::text::{normal_name, suggest};
+use crate::model::text::{listed, normal_name, suggest};
 use crate::model::{Carrier, Catalogue, Character, Protocol};
 use crate::protocols;
 use crate::report::Exit;
@@ -14,14 +14,18 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// st, udt, edt, tap-entry, tap-terminal, monp or sds
+    #[arg(help = listed(&protocols::reference_roles(), "or"))]
     role: String,
-    /// Serve on this serial port, or listen on udp://ADDRESS:PORT [default: a new pseudo-terminal,
-    /// or for edt, monp and sds a free UDP port on loopback]
-    #[arg(long)]
+    #[arg(long, help = format!(
+        "Serve on this serial port, or listen on udp://ADDRESS:PORT [default: a new pseudo-terminal, \
+         or for {} a free UDP port on loopback]",
+        listed(&protocols::datagram_roles(), "and")
+    ))]
     port: Option<String>,
-    /// Serve edt, monp or sds as lines of hex on a new pseudo-terminal
-    #[arg(long, conflicts_with = "port")]
+    #[arg(long, conflicts_with = "port", help = format!(
+        "Serve {} as lines of hex on a new pseudo-terminal",
+        listed(&protocols::datagram_roles(), "or")
+    ))]
     serial: bool,
     /// Take control requests on this serial port [default: a new pseudo-terminal]
     #[arg(long, value_name = "PORT")]

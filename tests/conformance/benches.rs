@@ -2,6 +2,7 @@ use crate::support::Setup;
 use rstest::rstest;
 use stutel_rig::internal::model::verdict::Verdict;
 use stutel_rig::internal::model::{ControlKind, Event, Protocol, Skip};
+use stutel_rig::internal::protocols::reference_roles;
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::record::{Entry, Intent};
 use stutel_rig::internal::runner::{Job, Report};
@@ -14,10 +15,13 @@ fn length(setup: &Setup, job: Job) -> Duration {
 }
 
 #[rstest]
-fn a_run_keeps_to_its_bench_time(
-    #[values("st", "udt", "edt", "tap-entry", "tap-terminal", "monp", "sds")] role: &'static str,
-    #[values(ControlKind::Machine, ControlKind::None)] control: ControlKind,
-) {
+fn a_run_keeps_to_its_bench_time(#[values(ControlKind::Machine, ControlKind::None)] control: ControlKind) {
+    for role in reference_roles() {
+        assert_keeps_to_its_bench_time(role, control);
+    }
+}
+
+fn assert_keeps_to_its_bench_time(role: &'static str, control: ControlKind) {
     let mut setup = Setup::new(role).control(control);
     assert!(length(&setup, setup.job()) < Duration::from_secs(15 * 60));
     setup.selection.quick = true;

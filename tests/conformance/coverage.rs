@@ -1,7 +1,8 @@
-use crate::support::{ROLES, Setup, protocol, suite};
+use crate::support::{Setup, protocol, suite};
 use std::collections::BTreeMap;
 use stutel_rig::internal::model::{ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::reference_roles;
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::report::console::span;
 use stutel_rig::internal::runner::Job;
@@ -18,7 +19,7 @@ fn job(role: &'static str, control: ControlKind, quick: bool) -> Job {
 
 fn totals() -> String {
     let mut table = "\n| Role | With control | `--quick` | With an operator | By the line alone | Requirements | Seeded faults |\n|---|---|---|---|---|---|---|\n".to_owned();
-    for role in ROLES {
+    for role in reference_roles() {
         let timed = |control, quick| {
             let job = job(role, control, quick);
             format!(

@@ -1,4 +1,4 @@
-use crate::support::{ROLES, Setup, protocol, suite};
+use crate::support::{Setup, protocol, suite};
 use crate::variety::explore;
 use rayon::prelude::*;
 use rstest::rstest;
@@ -22,7 +22,8 @@ fn assert_no_complaint(faults: Vec<FaultInfo>, complain: impl Fn(&FaultInfo) -> 
 #[test]
 fn every_requirement_has_a_case_and_a_fault() {
     let faults = all_faults();
-    for (role, suite) in ROLES.map(|role| (role, suite(role))) {
+    for role in protocols::reference_roles() {
+        let suite = suite(role);
         for id in suite.requirements.iter().map(|requirement| &requirement.id) {
             assert!(
                 suite.cases.iter().any(|case| case.info.requirements.contains(id)),

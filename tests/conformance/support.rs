@@ -13,8 +13,6 @@ use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::time::Duration;
 
 /// Those that have built-in suites.
-pub const ROLES: [&str; 7] = ["st", "udt", "edt", "tap-entry", "tap-terminal", "monp", "sds"];
-
 pub fn suite(role: &str) -> Arc<Suite> {
     static SUITES: LazyLock<Vec<Arc<Suite>>> = LazyLock::new(|| cli::load(&Sources::built_in()).unwrap());
     cli::suite_for(&SUITES, role).unwrap()

@@ -2,13 +2,13 @@
 
 use crate::{seeded, targets};
 use proptest::prelude::*;
-use rstest::rstest;
+
 use std::collections::VecDeque;
 use stutel_rig::internal::bench::{AdapterModel, Memory, Opened, Signals, WhenBusy};
 use stutel_rig::internal::cli;
 use stutel_rig::internal::model::{Carrier, Character, Datagram, Device, Ending};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::protocols::{Sources, reference_roles};
 use stutel_rig::internal::record::{Entry, Header, Writer};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::time::Instant;
@@ -77,10 +77,14 @@ impl Device for Noisy {
     }
 }
 
-#[rstest]
-fn reports_are_well_formed_for_any_octets(
-    #[values("st", "udt", "edt", "tap-entry", "tap-terminal", "monp", "sds")] role: &str,
-) {
+#[test]
+fn reports_are_well_formed_for_any_octets() {
+    for role in reference_roles() {
+        assert_noise_leaves_reports_well_formed(role);
+    }
+}
+
+fn assert_noise_leaves_reports_well_formed(role: &str) {
     let sources = Sources::built_in();
     let suite = cli::suite_for(&cli::load(&sources).unwrap(), role).unwrap();
     let bench = cli::reference_benches(std::slice::from_ref(&suite)).remove(0);
