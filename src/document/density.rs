@@ -1,6 +1,8 @@
-//! Refuses a file whose tree would fill the memory. A table of four characters takes over a kilobyte.
+//! Refuses a file whose tree would fill the memory. Each parsed table costs over 1 KB, however short
+//! it is, so the tables and values are counted before parsing.
 
-use super::{Problem, Source, Span};
+use super::problem::Problem;
+use super::source::{Source, Span};
 use std::sync::Arc;
 use toml_parser::lexer::TokenKind;
 
@@ -8,7 +10,9 @@ const MOST_TABLES: usize = 250_000;
 const MOST_VALUES: usize = 1_000_000;
 
 pub(super) fn check(source: &Arc<Source>) -> Result<(), Problem> {
-    let (mut tables, mut values, mut starts_line) = (0, 0, true);
+    let mut tables = 0;
+    let mut values = 0;
+    let mut starts_line = true;
     for token in toml_parser::Source::new(&source.text).lex() {
         match token.kind() {
             TokenKind::Whitespace => continue,

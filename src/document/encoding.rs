@@ -20,9 +20,14 @@ pub fn text_reader<R: Read>(head: &[u8], source: R) -> impl Read + use<R> {
 
 /// The text in `bytes`, with U+FFFD in place of whatever is damaged.
 pub fn decode_text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(&to_utf8(bytes)).into_owned()
+}
+
+/// All that [`text_reader`] gives for `bytes`.
+pub(super) fn to_utf8(bytes: &[u8]) -> Vec<u8> {
     let mut text = Vec::with_capacity(bytes.len());
     text_reader(bytes, bytes).read_to_end(&mut text).expect("reading from memory cannot fail");
-    String::from_utf8_lossy(&text).into_owned()
+    text
 }
 
 #[cfg(test)]

@@ -1,6 +1,12 @@
 //! TOML values with their places, and typed access that fails with a [`Problem`].
+//!
+//! Keys and names are matched loosely, in any case and with `_` for `-`. An unknown one gets a suggestion.
 
-use super::{Problem, Problems, Source, Span, normal_id, parse_duration};
+use super::id::normal_id;
+use super::problem::{Problem, Problems};
+use super::source::{Source, Span};
+use super::units::parse_duration;
+use super::{density, file};
 use crate::model::text::{normal_name, suggest};
 use crate::time::Duration;
 use std::collections::BTreeMap;
@@ -10,6 +16,9 @@ use toml::de::{DeTable, DeValue};
 
 const BACKSLASH_HELP: &str =
     "a backslash starts an escape in \"double quotes\": put a Windows path in 'single quotes'";
+/// The escapes of TOML that a Windows path may hold by mistake, each with what it stands for.
+const CONTROL_ESCAPES: [(&str, char); 6] =
+    [("\\t", '\t'), ("\\n", '\n'), ("\\r", '\r'), ("\\b", '\x08'), ("\\f", '\x0C'), ("\\e", '\x1B')];
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -37,8 +46,8 @@ pub struct Table {
 
 impl Table {
     pub fn parse(source: &Arc<Source>) -> Result<Self, Problem> {
-        Source::check_size(&source.name, source.text.len())?;
-        super::density::check(source)?;
+        file::check_size(&source.name, source.text.len())?;
+        density::check(source)?;
         let table = DeTable::parse(&source.text).map_err(|error| {
             let span = Span { source: source.clone(), range: error.span().unwrap_or_default() };
             Problem { help: syntax_help(&span).map(Into::into), ..span.problem(error.message()) }
@@ -68,6 +77,15 @@ impl Table {
         self.entries.iter().find(|(name, ..)| name == key).map(|(.., node)| node)
     }
 
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// The items of the list under `key`. A single value is a list of one, and a missing key an empty list.
+    pub fn list(&self, key: &str) -> &[Node] {
+        self.get(key).map(Node::one_or_many).unwrap_or_default()
+    }
+
     pub fn required(&self, key: &str) -> Result<&Node, Problem> {
         self.get(key).ok_or_else(|| self.span.problem(format!("`{key}` is missing here")))
     }
@@ -95,17 +113,22 @@ impl Table {
 
 /// The likely cause of broken TOML, where its line shows one.
 fn syntax_help(span: &Span) -> Option<&'static str> {
-    let (before, rest) = span.source.text.split_at_checked(span.range.start)?;
-    let line = [before.rsplit('\n').next()?, rest.split('\n').next()?].concat();
-    Some(match () {
-        () if before.chars().rev().take(3).any(|c| c == '\\') || line.contains("\\\"") => BACKSLASH_HELP,
-        () if line.contains(['“', '”', '‘', '’']) => "TOML takes only straight quotes",
-        () if line.contains(['\u{A0}', '\u{202F}', '\u{200B}']) => {
-            "this line has a no-break space: type a plain one"
-        }
-        () if line.starts_with("```") => "this line is Markdown: remove it",
-        () => return None,
-    })
+    let (before, rest) = span.split_line()?;
+    let line = [before, rest].concat();
+    let follows_backslash = before.chars().rev().take(3).any(|c| c == '\\');
+    if follows_backslash || line.contains("\\\"") {
+        return Some(BACKSLASH_HELP);
+    }
+    if line.contains(['“', '”', '‘', '’']) {
+        return Some("TOML takes only straight quotes");
+    }
+    if line.contains(['\u{A0}', '\u{202F}', '\u{200B}']) {
+        return Some("this line has a no-break space: type a plain one");
+    }
+    if line.starts_with("```") {
+        return Some("this line is Markdown: remove it");
+    }
+    None
 }
 
 impl Node {
@@ -137,26 +160,20 @@ impl Node {
 
     /// A path, or a word of a command. In double quotes, TOML reads the `\t` of `C:\tools` as a tab.
     pub fn path(&self) -> Result<String, Problem> {
-        let (text, written) = (self.text_or_digits()?, self.span.text());
-        let escapes = written.match_indices('\\').map(|(index, _)| &written[index..]);
-        let eaten = escapes.filter_map(|rest| rest.get(..2)).find(|escape| {
-            let pairs = [
-                ("\\t", '\t'),
-                ("\\n", '\n'),
-                ("\\r", '\r'),
-                ("\\b", '\x08'),
-                ("\\f", '\x0C'),
-                ("\\e", '\x1B'),
-            ];
-            pairs.iter().any(|(spelled, control)| spelled == escape && text.contains(*control))
-        });
-        match eaten.filter(|_| written.starts_with('"')) {
-            Some(escape) => Err(self
-                .span
-                .problem(format!("TOML reads the `{escape}` here as a control character"))
-                .help(BACKSLASH_HELP)),
-            None => Ok(text),
+        let text = self.text_or_digits()?;
+        let written = self.span.text();
+        if !written.starts_with('"') {
+            return Ok(text);
         }
+        for (index, _) in written.match_indices('\\') {
+            for (escape, control) in CONTROL_ESCAPES {
+                if written[index..].starts_with(escape) && text.contains(control) {
+                    let message = format!("TOML reads the `{escape}` here as a control character");
+                    return Err(self.span.problem(message).help(BACKSLASH_HELP));
+                }
+            }
+        }
+        Ok(text)
     }
 
     /// A serial number or an address is often written without quotes.
@@ -261,7 +278,8 @@ impl Span {
         known: impl IntoIterator<Item = T>,
         name_of: impl Fn(&T) -> &str,
     ) -> Result<T, Problem> {
-        let (wanted, mut others) = (normal_name(name), Vec::new());
+        let wanted = normal_name(name);
+        let mut others = Vec::new();
         for candidate in known {
             if name_of(&candidate).eq_ignore_ascii_case(&wanted) {
                 return Ok(candidate);

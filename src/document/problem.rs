@@ -1,6 +1,8 @@
 //! What is wrong with a user's file: where, why, and what to write instead.
+//!
+//! A reader that can go on after a mistake adds it to a [`Problems`], so that the user sees them all at once.
 
-use super::Span;
+use super::source::Span;
 use crate::model::text::{brief, is_unprintable, printable};
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic};
 use std::collections::BTreeMap;
@@ -30,6 +32,12 @@ impl Problem {
     }
 }
 
+impl Span {
+    pub fn problem(&self, message: impl Into<String>) -> Problem {
+        Problem { span: Some(self.clone()), ..Problem::general(message) }
+    }
+}
+
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let place = self
@@ -41,14 +49,16 @@ impl fmt::Display for Problem {
         if let Some(quote) = self.span.as_ref().and_then(quote) {
             f.write_str(&quote)?;
         }
-        self.help.iter().try_for_each(|help| writeln!(f, "  help: {}", printable(help)))
+        if let Some(help) = &self.help {
+            writeln!(f, "  help: {}", printable(help))?;
+        }
+        Ok(())
     }
 }
 
 /// The line that `span` starts in, with the span marked.
 fn quote(span: &Span) -> Option<String> {
-    let (before, rest) = span.source.text.split_at_checked(span.range.start)?;
-    let (before, rest) = (before.rsplit('\n').next()?, rest.split('\n').next()?);
+    let (before, rest) = span.split_line()?;
     if before.len() + rest.len() > LONGEST_QUOTED_LINE {
         return None;
     }
@@ -83,11 +93,9 @@ pub struct Problems {
 
 impl Problems {
     pub fn add(&mut self, problem: Problem) -> Reported {
-        let (file, offset) = problem
-            .span
-            .as_ref()
-            .map(|span| (span.source.name.clone(), span.range.start))
-            .unwrap_or_default();
+        let span = problem.span.as_ref();
+        let file = span.map(|span| span.source.name.clone()).unwrap_or_default();
+        let offset = span.map_or(0, |span| span.range.start);
         self.met += 1;
         self.by_place.insert((file, offset, problem.message.clone()), problem);
         Reported(())
@@ -144,14 +152,16 @@ impl From<Problem> for Problems {
 
 impl fmt::Display for Problems {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.iter().take(MOST_SHOWN).try_for_each(|problem| write!(f, "{problem}"))?;
-        match self.by_place.len().saturating_sub(MOST_SHOWN) {
-            _ if self.is_flooded() => {
-                writeln!(f, "and perhaps more: reading stopped after {MOST_MET} errors")
-            }
-            0 => Ok(()),
-            more => writeln!(f, "and {more} more errors"),
+        for problem in self.iter().take(MOST_SHOWN) {
+            write!(f, "{problem}")?;
         }
+        let hidden = self.by_place.len().saturating_sub(MOST_SHOWN);
+        if self.is_flooded() {
+            writeln!(f, "and perhaps more: reading stopped after {MOST_MET} errors")?;
+        } else if hidden > 0 {
+            writeln!(f, "and {hidden} more errors")?;
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,11 @@
-//! A checked case. Calls and start states are already written out in its steps.
+//! A checked case: what the loader makes, and the engine runs.
+//!
+//! Its calls and its start state are already written out in its steps, its values are filled in, and
+//! every name in it is known to the catalogue. What is left for a run to work out is what depends on
+//! the bench or the device: timers, declared values, and the fields of marked messages.
 
-use super::{Expr, Pattern};
+use super::expr::Expr;
+use super::pattern::Pattern;
 use crate::model::{CaseInfo, Message, ModemLine, Place, Value};
 use crate::time::Duration;
 use std::collections::BTreeMap;
@@ -117,11 +122,15 @@ pub struct Template {
 
 impl Template {
     pub fn fill<E>(&self, mut value_of: impl FnMut(&Operand) -> Result<Value, E>) -> Result<Message, E> {
-        let fields = self.fields.iter().map(|(name, operand)| Ok((*name, value_of(operand)?)));
-        Ok(Message { name: self.name, fields: fields.collect::<Result<_, E>>()? })
+        let mut fields = Vec::with_capacity(self.fields.len());
+        for (name, operand) in &self.fields {
+            fields.push((*name, value_of(operand)?));
+        }
+        Ok(Message { name: self.name, fields })
     }
 }
 
+/// A value, or how to work it out in a run.
 #[derive(Clone, Debug)]
 pub enum Operand {
     Literal(Value),
@@ -132,6 +141,7 @@ pub enum Operand {
     Element(Template),
 }
 
+/// A test of one field of a message or a reply.
 #[derive(Clone, Debug)]
 pub enum Matcher {
     Is(Operand),
@@ -145,6 +155,7 @@ pub enum Matcher {
     Like(Pattern),
 }
 
+/// When a step must happen.
 #[derive(Clone, Debug)]
 pub struct Window {
     /// The device's timer starts somewhere from the first anchor to the second, if that is the
@@ -153,6 +164,7 @@ pub struct Window {
     pub limit: Limit,
 }
 
+/// An earlier moment that a time counts from.
 #[derive(Clone, Debug)]
 pub struct Anchor {
     pub target: Target,
@@ -201,15 +213,23 @@ impl Step {
 impl Case {
     /// The control requests that every attempt makes. Those inside a choice are left to the run.
     pub fn required_requests(&self) -> Vec<&'static str> {
-        fn collect(steps: &[Step]) -> Vec<&'static str> {
-            let of_step = |step: &Step| match &step.action {
-                Action::Control(control) => vec![control.request.name],
-                Action::Repeat(repeat) if repeat.until.is_none() => collect(&repeat.steps),
-                Action::AnyOrder(branches) => branches.iter().flat_map(|branch| collect(branch)).collect(),
-                _ => Vec::new(),
-            };
-            steps.iter().flat_map(of_step).collect()
-        }
-        collect(&self.steps)
+        required_requests(&self.steps)
     }
+}
+
+fn required_requests(steps: &[Step]) -> Vec<&'static str> {
+    let mut verbs = Vec::new();
+    for step in steps {
+        match &step.action {
+            Action::Control(control) => verbs.push(control.request.name),
+            Action::Repeat(repeat) if repeat.until.is_none() => {
+                verbs.extend(required_requests(&repeat.steps))
+            }
+            Action::AnyOrder(branches) => {
+                verbs.extend(branches.iter().flat_map(|branch| required_requests(branch)));
+            }
+            _ => {}
+        }
+    }
+    verbs
 }

@@ -1,39 +1,54 @@
 //! Checks that a case can fail each of its requirements, and no others.
+//!
+//! A pass needs evidence. A case that lists a requirement but has no step that can miss it would pass
+//! every device, so it is refused before any is touched.
 
+use super::case::{Action, Expect, Limit, Step};
+use super::expr::{Expr, Quantity};
+use super::inherited::Charge;
+use super::messages::specs;
 use super::scope::Scope;
-use super::steps::Charge;
-use super::{Action, Expect, Expr, Limit, Quantity, Step};
-use crate::document::{Node, Table};
+use crate::document::{Span, Table};
 use crate::model::{Requirement, Usage};
 use crate::time::Duration;
 use std::collections::BTreeSet;
 
-/// A case's `requirements`, each with its place.
-type Listed<'a> = [(&'a Node, &'a Requirement)];
-
-/// An always-on rule needs no step, so beside another requirement it leaves that one the default.
-pub(super) fn default_charge(listed: &Listed) -> Charge {
-    let stepped: Vec<_> =
-        listed.iter().filter(|(_, requirement)| listed.len() == 1 || !requirement.always_on).collect();
-    if let [(_, only)] = stepped[..] { Charge::To(only.id.clone()) } else { Charge::Unnamed }
+/// An entry of a case's `requirements`.
+pub(super) struct Listed<'t, 'r> {
+    pub at: &'t Span,
+    pub requirement: &'r Requirement,
 }
 
-pub(super) fn check_charges(steps: &[Step], listed: &Listed, case: &Table, scope: &mut Scope) {
-    let message_count = scope.catalogue.messages.iter().filter(|spec| spec.usage.serves(Usage::Seen)).count();
-    let problems = &mut *scope.problems;
-    let mut misses = BTreeSet::new();
-    collect(steps, message_count, &mut misses);
-    for (node, requirement) in listed.iter().filter(|(_, requirement)| !requirement.always_on) {
-        if !misses.contains(requirement.id.as_str()) {
-            let problem = node.span.problem(format!("no step of this case can fail {}", requirement.id));
-            problems
-                .add(problem.help("add a step that expects something, and charge it to this requirement"));
+/// What a step is charged to if it names nothing itself.
+pub(super) fn default_charge(listed: &[Listed]) -> Charge {
+    if let [only] = listed {
+        return Charge::To(only.requirement.id.clone());
+    }
+    // An always-on rule needs no step, so beside another requirement it leaves that one the default.
+    let stepped: Vec<_> = listed.iter().filter(|entry| !entry.requirement.always_on).collect();
+    match stepped[..] {
+        [only] => Charge::To(only.requirement.id.clone()),
+        _ => Charge::Unnamed,
+    }
+}
+
+pub(super) fn check_charges(steps: &[Step], listed: &[Listed], case: &Table, scope: &mut Scope) {
+    let message_count = specs(scope.catalogue, Usage::Seen).count();
+    let mut missable = BTreeSet::new();
+    collect_missable(steps, message_count, &mut missable);
+    for Listed { at, requirement } in listed {
+        if !requirement.always_on && !missable.contains(requirement.id.as_str()) {
+            let problem = at.problem(format!("no step of this case can fail {}", requirement.id));
+            let help = "add a step that expects something, and charge it to this requirement";
+            scope.problems.add(problem.help(help));
         }
     }
-    let ids: BTreeSet<&String> = listed.iter().map(|(_, requirement)| &requirement.id).collect();
+    let listed_ids: BTreeSet<&String> = listed.iter().map(|entry| &entry.requirement.id).collect();
     for step in steps.iter().flat_map(Step::and_inner) {
-        if let Some(id) = step.requirement.as_ref().filter(|id| !ids.contains(id)) {
-            problems.add(case.span.problem(format!(
+        if let Some(id) = &step.requirement
+            && !listed_ids.contains(id)
+        {
+            scope.problems.add(case.span.problem(format!(
                 "the step at {} is charged to {id}, which this case's `requirements` do not list",
                 step.place
             )));
@@ -42,25 +57,36 @@ pub(super) fn check_charges(steps: &[Step], listed: &Listed, case: &Table, scope
 }
 
 /// Gathers the requirements that some step can miss.
-fn collect<'a>(steps: &'a [Step], message_count: usize, misses: &mut BTreeSet<&'a str>) {
+fn collect_missable<'a>(steps: &'a [Step], message_count: usize, missable: &mut BTreeSet<&'a str>) {
     for step in steps {
         match &step.action {
             Action::NotApplicable(_) => return,
-            Action::Expect(expect) if is_empty_silence(step, expect, message_count) => continue,
-            // Its first step only chooses.
-            Action::Optional(steps) => collect(steps.get(1..).unwrap_or_default(), message_count, misses),
-            Action::Repeat(repeat) if repeat.times > 0 => collect(&repeat.steps, message_count, misses),
+            Action::Expect(expect) if is_unbreakable_silence(step, expect, message_count) => continue,
+            Action::Optional(steps) => {
+                // Its first step only chooses.
+                let checking = steps.get(1..).unwrap_or_default();
+                collect_missable(checking, message_count, missable);
+            }
+            Action::Repeat(repeat) if repeat.times > 0 => {
+                collect_missable(&repeat.steps, message_count, missable);
+            }
             Action::OneOf(branches) | Action::AnyOrder(branches) => {
-                branches.iter().for_each(|branch| collect(branch, message_count, misses));
+                for branch in branches.iter() {
+                    collect_missable(branch, message_count, missable);
+                }
             }
             _ => {}
         }
-        misses.extend(step.requirement.as_deref());
+        if let Some(id) = &step.requirement {
+            missable.insert(id);
+        }
     }
 }
 
-/// A silence that no message can break.
-fn is_empty_silence(step: &Step, expect: &Expect, message_count: usize) -> bool {
-    let is_instant = matches!(&expect.window.limit, Limit::Within(length) if *length == Expr::Constant(Quantity::Time(Duration::ZERO)));
-    expect.kind.is_none() && (is_instant || expect.forbid.is_empty() && step.allow.len() == message_count)
+fn is_unbreakable_silence(step: &Step, expect: &Expect, message_count: usize) -> bool {
+    let no_time = Expr::Constant(Quantity::Time(Duration::ZERO));
+    let is_silence = expect.kind.is_none();
+    let is_instant = matches!(&expect.window.limit, Limit::Within(length) if *length == no_time);
+    let allows_all = expect.forbid.is_empty() && step.allow.len() == message_count;
+    is_silence && (is_instant || allows_all)
 }

@@ -1,4 +1,5 @@
-//! Finds and reads the files that a command line names.
+//! Finds and reads the files that a command line names. A folder stands for the TOML files in it and
+//! below it, in the order of their names, so that a run is the same on every machine.
 
 use super::limits::{MOST_FILES, MOST_FOLDER_DEPTH, MOST_TEXT};
 use crate::document::{Problem, Problems, Source};
@@ -9,16 +10,23 @@ use std::sync::Arc;
 
 /// The files at `paths`, and the TOML files in the folders among them, each once.
 pub fn read_files(paths: &[PathBuf], problems: &mut Problems) -> Vec<Arc<Source>> {
-    let (mut seen, mut sources, mut size) = (BTreeSet::new(), Vec::new(), 0);
-    let found: Vec<_> = paths.iter().flat_map(|path| problems.take(find_files(path))).flatten().collect();
-    for path in found.iter().filter(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into()))) {
+    let mut found = Vec::new();
+    for path in paths {
+        found.extend(problems.take(find_files(path)).unwrap_or_default());
+    }
+    let mut seen = BTreeSet::new();
+    let mut sources = Vec::new();
+    let mut size = 0;
+    for path in &found {
+        let is_new = seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()));
+        if !is_new {
+            continue;
+        }
         let Ok(source) = problems.take(Source::read(path)) else { continue };
         size += source.text.len();
         if size > MOST_TEXT {
-            problems.add(wrong(
-                path,
-                format!("with this one, the files pass the limit of {} MiB", MOST_TEXT >> 20),
-            ));
+            let limit = MOST_TEXT >> 20;
+            problems.add(wrong(path, format!("with this one, the files pass the limit of {limit} MiB")));
             return Vec::new();
         }
         sources.push(source);
@@ -33,10 +41,9 @@ pub(super) fn find_files(path: &Path) -> Result<Vec<PathBuf>, Problem> {
     let mut search = Search { root: real(path)?, seen: BTreeSet::new(), files: Vec::new() };
     search.folder(path, 1)?;
     if search.files.is_empty() {
-        Err(wrong(path, "this folder holds no .toml file"))
-    } else {
-        Ok(search.files)
+        return Err(wrong(path, "this folder holds no .toml file"));
     }
+    Ok(search.files)
 }
 
 struct Search {
@@ -50,34 +57,41 @@ impl Search {
         if depth > MOST_FOLDER_DEPTH {
             return Err(wrong(path, format!("folders are nested more than {MOST_FOLDER_DEPTH} deep")));
         }
-        let entries = std::fs::read_dir(path)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<BTreeSet<_>, _>>());
-        for entry in
-            entries.map_err(|error| unreadable(path, error))?.into_iter().filter(|entry| is_wanted(entry))
-        {
+        let entries = sorted_entries(path).map_err(|error| unreadable(path, error))?;
+        for entry in entries.into_iter().filter(|entry| is_wanted(entry)) {
             // A folder may come from a stranger, and what is read here goes into the record.
             let target = real(&entry)?;
             if !target.starts_with(&self.root) {
                 let help = "copy its target into the folder, or name that on the command line";
                 return Err(wrong(&entry, "is a link that leads out of the folder").help(help));
             }
-            match self.seen.insert(target) {
-                false => {}
-                true if self.seen.len() > MOST_FILES => {
-                    return Err(wrong(path, format!("there are more than {MOST_FILES} files and folders")));
-                }
-                true if entry.is_dir() => self.folder(&entry, depth + 1)?,
-                true if entry.is_file() => self.files.push(entry),
-                true => return Err(wrong(&entry, "is not an ordinary file")),
+            let is_new = self.seen.insert(target);
+            if !is_new {
+                continue;
+            }
+            if self.seen.len() > MOST_FILES {
+                return Err(wrong(path, format!("there are more than {MOST_FILES} files and folders")));
+            }
+            if entry.is_dir() {
+                self.folder(&entry, depth + 1)?;
+            } else if entry.is_file() {
+                self.files.push(entry);
+            } else {
+                return Err(wrong(&entry, "is not an ordinary file"));
             }
         }
         Ok(())
     }
 }
 
+fn sorted_entries(folder: &Path) -> std::io::Result<BTreeSet<PathBuf>> {
+    std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
+}
+
 fn is_wanted(entry: &Path) -> bool {
     let is_hidden = entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    !is_hidden && (entry.is_dir() || entry.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")))
+    let is_toml = entry.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    !is_hidden && (is_toml || entry.is_dir())
 }
 
 fn real(path: &Path) -> Result<PathBuf, Problem> {

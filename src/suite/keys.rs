@@ -1,16 +1,16 @@
-//! The keys of a suite file. `schema` fills in the shapes that are `Defined`.
+//! The keys of a suite file, but for those of each kind of step and of comparison. The readers refuse
+//! any other key, and the schema is made from the same lists. It fills in the shapes that are `Defined`.
 
-use super::limits::{MOST_OCTETS, MOST_ROUNDS, MOST_TRIES};
+use super::limits::MOST_OCTETS;
 use crate::document::Key;
 use crate::document::Shape::{self, *};
 
-const STEPS: Shape = List(&Defined("step"));
+pub(super) const STEPS: Shape = List(&Defined("step"));
 const ROLES: Shape = OneOrMany(&Defined("role"));
-const MESSAGES: Shape = OneOrMany(&Defined("seen-message"));
+pub(super) const MESSAGES: Shape = OneOrMany(&Defined("seen-message"));
 /// An expression, which has a unit or names a timer.
-const TIME: Shape = Like("[A-Za-zµμ$]");
+pub(super) const TIME: Shape = Like("[A-Za-zµμ$]");
 pub(super) const STRENGTHS: &[&str] = &["shall", "should", "may"];
-pub(super) const AIMS: &[&str] = &["early", "late"];
 
 pub(super) const FILE: &[Key] = &[
     Key::required("protocol", Defined("protocol"), "What the device speaks"),
@@ -73,79 +73,8 @@ pub(super) const INHERITED: &[Key] = &[
     RESTS_ON,
 ];
 
-const MARK: Key = Key::optional("mark", Text, "A name for the step's times, octets and fields");
-const WITH: Key = Key::optional("with", Defined("fields"), "The fields of the message or the request");
-const SINCE: Key = Key::optional("since", OneOrMany(&Text), "What the time counts from, such as poll.end");
-const WITHIN: Key = Key::optional("within", TIME, "The longest time");
-const BETWEEN: Key = Key::optional("between", List(&TIME), "The shortest and the longest time");
-
-/// Each kind of step: the key that names it, and then the further keys that it takes.
-pub(super) const STEP_KINDS: &[&[Key]] = &[
-    &[
-        Key::optional("send", Defined("sent-message"), "Sends a message"),
-        WITH,
-        SINCE,
-        WITHIN,
-        BETWEEN,
-        Key::optional("aim", Word(AIMS), "The end of the window to send at"),
-        Key::optional("pieces", Either(&[Int(1, MOST_ROUNDS), Text]), "Sends it in so many parts"),
-        Key::optional("gap", Duration, "The pause between the parts"),
-        MARK,
-    ],
-    &[
-        Key::optional(
-            "expect",
-            Either(&[Defined("seen-message"), Word(&["silence"])]),
-            "Waits for a message, or for silence",
-        ),
-        WITH,
-        Key::optional("same-as", Text, "The mark of a message with the same octets"),
-        Key::optional("forbid", MESSAGES, "Messages that are a miss, even if allowed"),
-        SINCE,
-        WITHIN,
-        BETWEEN,
-        Key::optional("at", TIME, "A timer, with the bench's tolerance"),
-        Key::optional("for", TIME, "The length of a silence"),
-        Key::optional("tries", Either(&[Int(1, MOST_TRIES), Text]), "How many in a row must be in time"),
-        MARK,
-        Key::optional("shows", Defined("reading-form"), "The reading that this branch stands for"),
-    ],
-    &[Key::optional("wait", TIME, "Lets time pass, whatever comes"), SINCE, MARK],
-    &[
-        Key::optional("control", Defined("verb"), "Makes a control request"),
-        WITH,
-        Key::optional("reply", Defined("fields"), "What the reply must hold"),
-        WITHIN,
-        Key::optional("operator", Flag, "Asks a person even in an `optional`"),
-        MARK,
-    ],
-    &[Key::optional("auto", Defined("switches"), "Switches the rig's automatic behaviours"), MARK],
-    &[Key::optional("set-lines", Defined("output-levels"), "Sets modem lines"), MARK],
-    &[
-        Key::optional(
-            "expect-lines",
-            Either(&[Defined("input-levels"), Word(&["declared"])]),
-            "Checks modem lines",
-        ),
-        MARK,
-    ],
-    &[Key::optional("reach", OneOrMany(&Text), "Proves that the device is in one of these states"), MARK],
-    &[
-        Key::optional("repeat", Either(&[Int(0, MOST_ROUNDS), Text]), "Runs `steps` so many times"),
-        Key::optional("steps", STEPS, "What is repeated"),
-        Key::optional("until", Text, "Ends once this mark is set, which it must be"),
-        WITHIN,
-        MARK,
-    ],
-    &[Key::optional("optional", STEPS, "Runs the steps if the first comes about"), MARK],
-    &[Key::optional("one-of", List(&STEPS), "Runs the list whose first step comes about"), MARK],
-    &[Key::optional("any-order", List(&STEPS), "Runs every list, in the order of their first steps"), MARK],
-    &[
-        Key::optional("call", Text, "Writes out a sequence"),
-        Key::optional(WITH.name, Map(&Any), "Fields, or the values of a call"),
-    ],
-    &[Key::optional("not-applicable", Text, "Skips the case, for this reason")],
-];
+pub(super) const WITH: Key =
+    Key::optional("with", Defined("fields"), "The fields of the message or the request");
 
 /// A table that stands for octets.
 pub(super) const OCTETS: &[Key] = &[
@@ -153,22 +82,10 @@ pub(super) const OCTETS: &[Key] = &[
     Key::optional("pattern", Text, "These octets, in hex"),
     Key::optional("count-from", Int(0, 255), "Octets that count up from this"),
     Key::optional("length", Either(&[Int(0, MOST_OCTETS), Text]), "Repeats them up to this length"),
-    ELEMENT[0],
+    ELEMENT_NAME,
 ];
 
-pub(super) const ELEMENT: &[Key] =
-    &[Key::optional("element", Defined("element"), "An element that the rig builds"), WITH];
+const ELEMENT_NAME: Key = Key::optional("element", Defined("element"), "An element that the rig builds");
 
-const VALUE: Shape = Defined("value");
-
-/// A table that stands for a test of an expected field.
-pub(super) const COMPARISONS: &[Key] = &[
-    Key::optional("not", VALUE, "Anything but this"),
-    Key::optional("one-of", List(&VALUE), "Any of these"),
-    Key::optional("min", TextOrDigits, "At least this"),
-    Key::optional("max", TextOrDigits, "At most this"),
-    Key::optional("ends-with", VALUE, "Octets that end with these"),
-    Key::optional("size", VALUE, "So many octets"),
-    Key::optional("like", Text, "A pattern in hex"),
-    Key::optional("like-text", Text, "A pattern in text"),
-];
+/// A table that stands for the octets of an element.
+pub(super) const ELEMENT: &[Key] = &[ELEMENT_NAME, WITH];

@@ -1,4 +1,5 @@
-//! How large suites may be. docs/files.md lists the same limits.
+//! How large suites may be. A file past a limit is refused quickly and in little memory, whatever it
+//! would grow to. docs/files.md lists the same limits.
 
 use crate::document::{Problem, Span};
 
@@ -21,35 +22,42 @@ pub(super) const VALUE_SIZE: usize = 32;
 /// Tables, calls and values multiply, so a short file can stand for more than any memory holds.
 /// This counts all that one role's suites come to, and so bounds the time as well.
 #[derive(Debug)]
-pub(super) struct Room(Option<usize>);
+pub(super) struct Room {
+    /// `None` once the limit has been passed.
+    left: Option<usize>,
+}
 
 impl Room {
     pub fn new() -> Self {
-        Self(Some(MOST_WRITTEN_OUT))
+        Self { left: Some(MOST_WRITTEN_OUT) }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.0.is_none()
+        self.left.is_none()
     }
 
     /// `make` gets an allowance, takes from it what it makes, and gives up if that runs out.
     pub fn fill<T>(&mut self, at: &Span, make: impl FnOnce(&mut usize) -> Option<T>) -> Result<T, Problem> {
         let mut left = MOST_AT_ONCE;
-        let made = make(&mut left);
-        self.take(if made.is_some() { MOST_AT_ONCE - left } else { MOST_AT_ONCE }, at)?;
-        made.ok_or_else(|| {
-            at.problem(format!(
-                "this grows past the limit of {} MiB once its values are filled in",
-                MOST_AT_ONCE >> 20
-            ))
-        })
+        let Some(made) = make(&mut left) else {
+            self.take(MOST_AT_ONCE, at)?;
+            let limit = MOST_AT_ONCE >> 20;
+            let message = format!("this grows past the limit of {limit} MiB once its values are filled in");
+            return Err(at.problem(message));
+        };
+        self.take(MOST_AT_ONCE - left, at)?;
+        Ok(made)
     }
 
     pub fn take(&mut self, size: usize, at: &Span) -> Result<(), Problem> {
-        self.0 = self.0.and_then(|left| left.checked_sub(size));
-        self.0.map(drop).ok_or_else(|| {
+        self.left = self.left.and_then(|left| left.checked_sub(size));
+        if self.is_spent() {
             let limit = MOST_WRITTEN_OUT >> 20;
-            at.problem(format!("with their tables, calls and values written out, the suites of a role pass the limit of {limit} MiB here"))
-        })
+            return Err(at.problem(format!(
+                "with their tables, calls and values written out, the suites of a role pass the limit of \
+                 {limit} MiB here"
+            )));
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,18 @@
-//! Reads whole suite files: their requirements, what they define, and their cases.
+//! Loads whole suites: sorts the files by role, and reads each role's requirements and cases.
+//!
+//! Loading gives either suites that are sound throughout, or every problem that was found. Nothing is
+//! left to go wrong in front of a device that could have been found here.
 
-use super::cases::{Reader, identifier};
+use super::case::Case;
+use super::cases::Reader;
+use super::file::File;
+use super::library::Library;
 use super::limits::{MOST_CASES, Room};
-use super::scope::{Library, Requirements, Sequence, joined, kinds};
-use super::substitute::layer;
-use super::{Case, keys};
-use crate::document::{Key, Node, Problem, Problems, Source, Table, normal_id};
-use crate::model::{Catalogue, Requirement, Settings, Strength};
-use std::collections::{BTreeMap, BTreeSet};
+use super::requirements::{self, Requirements};
+use super::{framing, keys};
+use crate::document::{Node, Problem, Problems, Source, Table};
+use crate::model::{Catalogue, Requirement, Settings};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Everything loaded for one role.
@@ -29,12 +34,6 @@ impl Suite {
     }
 }
 
-pub(super) struct File<'a> {
-    pub table: Table,
-    pub catalogue: &'a Catalogue,
-    pub roles: Vec<&'static str>,
-}
-
 /// Loads `sources`, and gives a suite for each role that they name. Their cases can use all that
 /// the files of `common` define for that role; what a suite file defines serves that file alone,
 /// but for its requirements.
@@ -54,20 +53,13 @@ pub fn load_roles(
     is_wanted: impl Fn(&str) -> bool,
 ) -> Result<Vec<Suite>, Problems> {
     let mut problems = Problems::default();
-    let [files, common] = [sources, common].map(|sources| {
-        let read = |source| {
-            let file = read_head(source, catalogues, &mut problems);
-            // Another role's file is let go at once, since its tree is many times its size.
-            problems.take(file).ok().filter(|file| file.roles.iter().any(|role| is_wanted(role)))
-        };
-        sources.iter().filter_map(read).collect::<Vec<File>>()
-    });
+    let files = read_heads(sources, catalogues, &is_wanted, &mut problems);
+    let common = read_heads(common, catalogues, &is_wanted, &mut problems);
     let mut suites = Vec::new();
     for catalogue in catalogues {
         for &role in catalogue.roles.iter().filter(|role| is_wanted(role)) {
-            let serves = |file: &&File| file.catalogue.name == catalogue.name && file.roles.contains(&role);
-            let [files, common] =
-                [&files, &common].map(|files| files.iter().filter(serves).collect::<Vec<_>>());
+            let files: Vec<_> = files.iter().filter(|file| file.serves(catalogue, role)).collect();
+            let common: Vec<_> = common.iter().filter(|file| file.serves(catalogue, role)).collect();
             if !files.is_empty() {
                 suites.push(load_role(catalogue, role, &files, &common, &mut problems));
             }
@@ -85,26 +77,22 @@ pub fn files_of(catalogue: &Catalogue, sources: &[Arc<Source>]) -> Vec<Arc<Sourc
     sources.iter().filter(|source| !is_of_another(source)).cloned().collect()
 }
 
-fn read_head<'a>(
-    source: &Arc<Source>,
+fn read_heads<'a>(
+    sources: &[Arc<Source>],
     catalogues: &[&'a Catalogue],
+    is_wanted: &dyn Fn(&str) -> bool,
     problems: &mut Problems,
-) -> Result<File<'a>, Problem> {
-    let table = Table::parse(source)?;
-    table.check_keys(keys::FILE, problems);
-    let catalogue =
-        table
-            .required("protocol")?
-            .choice("protocol", catalogues.iter().copied(), |catalogue| catalogue.name)?;
-    let roles = read_roles(table.required("role")?, catalogue)?;
-    Ok(File { table, catalogue, roles })
-}
-
-fn read_roles(node: &Node, catalogue: &Catalogue) -> Result<Vec<&'static str>, Problem> {
-    match node.one_or_many() {
-        [] => Err(node.wrong("at least one role")),
-        roles => roles.iter().map(|role| role.word("role", catalogue.roles)).collect(),
+) -> Vec<File<'a>> {
+    let mut files = Vec::new();
+    for source in sources {
+        let file = File::read(source, catalogues, problems);
+        let Ok(file) = problems.take(file) else { continue };
+        // Another role's file is let go at once, since its tree is many times its size.
+        if file.roles.iter().any(|role| is_wanted(role)) {
+            files.push(file);
+        }
     }
+    files
 }
 
 fn load_role(
@@ -114,24 +102,20 @@ fn load_role(
     common: &[&File],
     problems: &mut Problems,
 ) -> Suite {
-    let (mut requirements, mut ids) = (Vec::new(), BTreeSet::new());
-    for file in common.iter().chain(files) {
-        for table in tables(&file.table, "requirement", problems) {
-            let requirement = read_requirement(table, file, &mut ids, problems);
-            requirements.extend(problems.take(requirement));
-        }
-    }
-    requirements.retain(|requirement| requirement.roles.iter().any(|bound| bound == role));
+    let requirements = requirements::read(&[common, files].concat(), role, problems);
     let by_id = requirements.iter().map(|known| (known.id.clone(), known.clone())).collect();
-    let shared = common.iter().fold(Library::default(), |library, file| extend(library, file, problems));
+    let mut shared = Library::default();
+    for file in common {
+        shared.extend(file, problems);
+    }
     // The first reading keeps nothing, so that what is past a limit is refused in little memory.
+    read_cases(files, role, &shared, &by_id, problems, &mut |_| {});
     let mut cases = Vec::new();
-    read_cases(files, role, &shared, &by_id, problems, &mut drop);
     if problems.is_empty() {
         read_cases(files, role, &shared, &by_id, problems, &mut |case| cases.push(case));
     }
-    let framing = super::framing::read(files.iter().map(|file| &file.table), catalogue, problems);
-    let index = cases.iter().zip(0..).map(|(case, place)| (case.info.id.clone(), place)).collect();
+    let framing = framing::read(files, problems);
+    let index = cases.iter().enumerate().map(|(place, case)| (case.info.id.clone(), place)).collect();
     Suite { protocol: catalogue.name, role, requirements, cases, framing, index }
 }
 
@@ -143,11 +127,14 @@ fn read_cases(
     problems: &mut Problems,
     keep: &mut dyn FnMut(Case),
 ) {
-    let (mut places, mut room, mut count) = (BTreeMap::new(), Room::new(), 0);
+    let mut places = BTreeMap::new();
+    let mut room = Room::new();
+    let mut count = 0;
     for file in files {
-        let library = extend(shared.clone(), file, problems);
+        let mut library = shared.clone();
+        library.extend(file, problems);
         let mut reader = Reader::new(file, role, &library, requirements, &mut room);
-        for table in tables(&file.table, "case", problems) {
+        for table in file.tables("case", problems) {
             table.check_keys(keys::CASE, problems);
             let rows = problems.take(rows(table)).unwrap_or_default();
             count += rows.len();
@@ -156,13 +143,11 @@ fn read_cases(
                 return;
             }
             for row in rows {
-                let case = reader.case(table, row, problems);
-                if let Ok(case) = problems.take(case) {
-                    if let Some(first) = places.insert(case.info.id.clone(), case.info.place.clone()) {
-                        let id = &case.info.id;
-                        problems.add(
-                            table.span.problem(format!("the case id `{id}` is already used at {first}")),
-                        );
+                if let Ok(case) = reader.case(table, row, problems) {
+                    let id = &case.info.id;
+                    if let Some(first) = places.insert(id.clone(), case.info.place.clone()) {
+                        let message = format!("the case id `{id}` is already used at {first}");
+                        problems.add(table.span.problem(message));
                     }
                     keep(case);
                 }
@@ -175,79 +160,11 @@ fn read_cases(
     }
 }
 
-/// One for each case that this table makes.
+/// One for each case that this table makes: the rows of its `each`, or else a single `None`.
 fn rows(case: &Table) -> Result<Vec<Option<&Node>>, Problem> {
     let Some(each) = case.get("each") else { return Ok(vec![None]) };
     match each.array()? {
         [] => Err(each.wrong("at least one row")),
         rows => Ok(rows.iter().map(Some).collect()),
     }
-}
-
-/// The tables of `[[key]]`.
-fn tables<'a>(file: &'a Table, key: &str, problems: &mut Problems) -> Vec<&'a Table> {
-    let list = file.optional(key, |node| {
-        node.array().map_err(|_| node.wrong(&format!("[[{key}]], with double brackets")))
-    });
-    problems
-        .take(list)
-        .ok()
-        .flatten()
-        .unwrap_or_default()
-        .iter()
-        .flat_map(|node| problems.take(node.table()))
-        .collect()
-}
-
-fn read_requirement(
-    table: &Table,
-    file: &File,
-    ids: &mut BTreeSet<String>,
-    problems: &mut Problems,
-) -> Result<Requirement, Problem> {
-    table.check_keys(keys::REQUIREMENT, problems);
-    let id = normal_id(&identifier(table.required("id")?)?);
-    if !ids.insert(id.clone()) {
-        return Err(table.required("id")?.span.problem(format!("the requirement {id} is already defined")));
-    }
-    let strengths = keys::STRENGTHS.iter().copied().zip([Strength::Shall, Strength::Should, Strength::May]);
-    let roles = table
-        .optional("role", |node| read_roles(node, file.catalogue))?
-        .unwrap_or_else(|| file.roles.clone());
-    Ok(Requirement {
-        id,
-        clause: table.required("clause")?.text()?.into(),
-        text: table.required("text")?.text()?.into(),
-        roles: roles.into_iter().map(Into::into).collect(),
-        strength: table
-            .optional("strength", |node| node.choice("strength", strengths, |strength| strength.0))?
-            .map_or(Strength::Shall, |strength| strength.1),
-        always_on: table.optional("always-on", Node::flag)?.unwrap_or(false),
-    })
-}
-
-fn extend(mut library: Library, file: &File, problems: &mut Problems) -> Library {
-    library.allow = joined(&library.allow, &kinds(file.catalogue, &file.table, "allow", problems)).into();
-    library.values = library
-        .values
-        .with(problems.take(file.table.optional("values", Node::table)).ok().flatten().map(layer));
-    for (name, table) in definitions(file, "state", keys::STATE, problems) {
-        library.states.insert(name, table);
-    }
-    for (name, table) in definitions(file, "sequence", keys::SEQUENCE, problems) {
-        let defaults = problems.take(table.optional("with", Node::table)).ok().flatten().map(layer);
-        library.sequences.insert(name, Sequence { defaults: defaults.unwrap_or_default(), table });
-    }
-    library
-}
-
-/// The tables of `[key.NAME]`, by name.
-fn definitions(file: &File, key: &str, known: &[Key], problems: &mut Problems) -> Vec<(String, Arc<Table>)> {
-    let Ok(Some(all)) = problems.take(file.table.optional(key, Node::table)) else { return Vec::new() };
-    let read = |(name, _, node): &(String, _, Node)| {
-        let table = problems.take(node.table()).ok()?;
-        table.check_keys(known, problems);
-        Some((name.clone(), Arc::new(table.clone())))
-    };
-    all.entries.iter().filter_map(read).collect()
 }

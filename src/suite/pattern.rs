@@ -1,6 +1,9 @@
 //! Octets with wildcards and captures: `02 ?? {id:2} *`, or `TEMP {degrees:number}*`.
+//!
+//! A pattern is a row of parts, and must match the whole of a value. Matching fills in a table and never
+//! backtracks, so nothing that a device sends can make it slow.
 
-use crate::model::text::{normal_name, parse_hex};
+use crate::model::text::{HexError, normal_name, parse_hex};
 use crate::model::{FieldSpec, Type, Value};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -8,12 +11,20 @@ use std::sync::{Mutex, PoisonError};
 /// Matching takes the pattern's parts times the message's length.
 const MOST_PARTS: usize = 200;
 const LONGEST_NUMBER: usize = 18;
+const LONGEST_NAME: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct Pattern {
     /// As it was written.
     pub source: String,
-    parts: Vec<(Shape, Option<&'static str>)>,
+    parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug)]
+struct Part {
+    shape: Shape,
+    /// The field that takes its octets.
+    capture: Option<&'static str>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,151 +35,228 @@ enum Shape {
     Any,
     /// All the decimal digits at this place, perhaps after a minus sign.
     Decimal,
-    Binary {
-        size: usize,
-        is_little_endian: bool,
-    },
+    /// An unsigned number of so many octets.
+    BigEndian(usize),
+    LittleEndian(usize),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum PatternError {
+    #[error(transparent)]
+    Hex(#[from] HexError),
+    #[error("a `}}` is missing")]
+    Unclosed,
+    #[error("`{0}` is captured twice")]
+    CapturedTwice(&'static str),
+    #[error("a pattern has at most {MOST_PARTS} parts")]
+    TooManyParts,
+    #[error("`{0}` is neither a count of octets, nor one of number, u8, u16, u32, u16le and u32le")]
+    UnknownKind(String),
+    #[error("`{{{0}}}` does not start with a name; for a brace itself, put a backslash before it")]
+    NoName(String),
+}
+
+/// How a pattern spells its fixed octets.
+#[derive(Clone, Copy)]
+enum Notation {
+    Hex,
+    Text,
 }
 
 impl Pattern {
     /// Hex pairs, `??` for one octet, and `*` for any number.
-    pub fn hex(source: &str) -> Result<Self, String> {
-        Self::parse(source, "??", |literal| parse_hex(literal).map_err(|error| error.to_string()))
+    pub fn hex(source: &str) -> Result<Self, PatternError> {
+        Self::parse(source, Notation::Hex)
     }
 
     /// Text, `?` for one octet, and `*` for any number. A backslash takes the next sign as it is.
-    pub fn text(source: &str) -> Result<Self, String> {
-        Self::parse(source, "?", |literal| Ok(literal.into()))
+    pub fn text(source: &str) -> Result<Self, PatternError> {
+        Self::parse(source, Notation::Text)
     }
 
-    fn parse(
-        source: &str,
-        one: &str,
-        octets_of: fn(&str) -> Result<Vec<u8>, String>,
-    ) -> Result<Self, String> {
-        let (mut parts, mut literal, mut rest) = (Vec::new(), String::new(), source);
-        loop {
-            let mut signs = rest.chars();
-            let part = match signs.next() {
-                _ if rest.starts_with(one) => Some(((Shape::Count(1), None), &rest[one.len()..])),
-                Some('*') => Some(((Shape::Any, None), signs.as_str())),
-                Some('{') => {
-                    let (capture, after) = signs.as_str().split_once('}').ok_or("a `}` is missing")?;
-                    Some((read_capture(capture)?, after))
-                }
-                Some(sign) => {
-                    literal.push(if sign == '\\' { signs.next().unwrap_or(sign) } else { sign });
-                    rest = signs.as_str();
-                    continue;
-                }
-                None => None,
-            };
-            let octets = octets_of(&std::mem::take(&mut literal))?;
-            parts.extend((!octets.is_empty()).then_some((Shape::Exactly(octets), None)));
-            let Some((part, after)) = part else { return Ok(Self { source: source.into(), parts }) };
-            if let Some(name) = part.1.filter(|_| parts.iter().any(|(_, earlier)| *earlier == part.1)) {
-                return Err(format!("`{name}` is captured twice"));
-            }
-            parts.push(part);
-            rest = after;
-            if parts.len() > MOST_PARTS {
-                return Err(format!("a pattern has at most {MOST_PARTS} parts"));
+    fn parse(source: &str, notation: Notation) -> Result<Self, PatternError> {
+        let mut pattern = Self { source: source.into(), parts: Vec::new() };
+        let mut literal = String::new();
+        let mut rest = source;
+        while !rest.is_empty() {
+            if let Some(wildcard) = take_wildcard(&mut rest, notation)? {
+                pattern.push_literal(&std::mem::take(&mut literal), notation)?;
+                pattern.push_wildcard(wildcard)?;
+            } else {
+                literal.push(take_character(&mut rest));
             }
         }
+        pattern.push_literal(&literal, notation)?;
+        Ok(pattern)
     }
 
+    fn push_literal(&mut self, literal: &str, notation: Notation) -> Result<(), PatternError> {
+        let octets = match notation {
+            Notation::Hex => parse_hex(literal)?,
+            Notation::Text => literal.into(),
+        };
+        if !octets.is_empty() {
+            self.parts.push(Part { shape: Shape::Exactly(octets), capture: None });
+        }
+        Ok(())
+    }
+
+    fn push_wildcard(&mut self, part: Part) -> Result<(), PatternError> {
+        if let Some(name) = part.capture
+            && self.parts.iter().any(|earlier| earlier.capture == Some(name))
+        {
+            return Err(PatternError::CapturedTwice(name));
+        }
+        self.parts.push(part);
+        if self.parts.len() > MOST_PARTS {
+            return Err(PatternError::TooManyParts);
+        }
+        Ok(())
+    }
+
+    /// The fields that it captures.
     pub fn fields(&self) -> impl Iterator<Item = FieldSpec> {
-        self.parts.iter().filter_map(|(shape, name)| {
-            let is_number = matches!(shape, Shape::Decimal | Shape::Binary { .. });
-            Some(FieldSpec::seen((*name)?, if is_number { Type::Int(i64::MAX) } else { Type::Octets }))
-        })
+        self.parts.iter().filter_map(|part| Some(FieldSpec::seen(part.capture?, part.shape.field_type())))
     }
 
     /// What it captures, if it matches the whole of `octets`.
     pub fn captures(&self, octets: &[u8]) -> Option<Vec<(&'static str, Value)>> {
-        // fits[part][at]: the parts from this one on match the octets from there on.
+        let fits = self.fits(octets);
+        let mut captured = Vec::new();
+        let mut start = 0;
+        for (part, rest_fits) in self.parts.iter().zip(&fits[1..]) {
+            let end = match part.shape {
+                Shape::Any => (start..=octets.len()).find(|&end| rest_fits[end])?,
+                _ => start + part.shape.length_in(&octets[start..])?,
+            };
+            if !rest_fits[end] {
+                return None;
+            }
+            if let Some(name) = part.capture {
+                captured.push((name, part.shape.value(&octets[start..end])));
+            }
+            start = end;
+        }
+        (start == octets.len()).then_some(captured)
+    }
+
+    /// A table in which `[part][at]` says that the parts from `part` on match the octets from `at` on.
+    fn fits(&self, octets: &[u8]) -> Vec<Vec<bool>> {
         let mut fits = vec![vec![false; octets.len() + 1]; self.parts.len() + 1];
         fits[self.parts.len()][octets.len()] = true;
-        for (index, (shape, _)) in self.parts.iter().enumerate().rev() {
+        for (index, Part { shape, .. }) in self.parts.iter().enumerate().rev() {
             for at in (0..=octets.len()).rev() {
                 fits[index][at] = match shape {
+                    // It either ends here, or takes one more octet.
                     Shape::Any => fits[index + 1][at] || fits[index].get(at + 1) == Some(&true),
-                    _ => shape.length_at(octets, at).is_some_and(|length| fits[index + 1][at + length]),
+                    _ => shape.length_in(&octets[at..]).is_some_and(|length| fits[index + 1][at + length]),
                 };
             }
         }
-        let (mut at, mut captured) = (0, Vec::new());
-        for ((shape, name), after) in self.parts.iter().zip(&fits[1..]) {
-            let end = match shape {
-                Shape::Any => (at..=octets.len()).find(|&end| after[end])?,
-                _ => Some(at + shape.length_at(octets, at)?).filter(|&end| after[end])?,
-            };
-            captured.extend(name.map(|name| (name, shape.value(&octets[at..end]))));
-            at = end;
-        }
-        (at == octets.len()).then_some(captured)
+        fits
     }
 }
 
 impl Shape {
-    fn length_at(&self, octets: &[u8], at: usize) -> Option<usize> {
-        let rest = &octets[at..];
+    /// How many octets it takes from the start of `octets`, if it matches there.
+    fn length_in(&self, octets: &[u8]) -> Option<usize> {
         let length = match self {
-            Self::Exactly(wanted) => rest.starts_with(wanted).then_some(wanted.len())?,
-            Self::Count(size) | Self::Binary { size, .. } => *size,
+            Self::Exactly(wanted) => octets.starts_with(wanted).then_some(wanted.len())?,
+            Self::Count(size) | Self::BigEndian(size) | Self::LittleEndian(size) => *size,
             Self::Any => 0,
-            Self::Decimal => {
-                let sign = usize::from(rest.starts_with(b"-"));
-                let digits = rest[sign..]
-                    .iter()
-                    .take(LONGEST_NUMBER + 1)
-                    .take_while(|octet| octet.is_ascii_digit())
-                    .count();
-                (1..=LONGEST_NUMBER).contains(&digits).then_some(sign + digits)?
-            }
+            Self::Decimal => decimal_length(octets)?,
         };
-        (length <= rest.len()).then_some(length)
+        (length <= octets.len()).then_some(length)
+    }
+
+    fn field_type(&self) -> Type {
+        match self {
+            Self::Decimal | Self::BigEndian(_) | Self::LittleEndian(_) => Type::Int(i64::MAX),
+            Self::Exactly(_) | Self::Count(_) | Self::Any => Type::Octets,
+        }
     }
 
     fn value(&self, octets: &[u8]) -> Value {
-        let joined = |number: i64, octet: &u8| number << 8 | i64::from(*octet);
+        let append = |number: i64, octet: &u8| number << 8 | i64::from(*octet);
         match self {
             Self::Decimal => Value::Int(String::from_utf8_lossy(octets).parse().unwrap_or_default()),
-            Self::Binary { is_little_endian: true, .. } => Value::Int(octets.iter().rev().fold(0, joined)),
-            Self::Binary { .. } => Value::Int(octets.iter().fold(0, joined)),
-            _ => octets.into(),
+            Self::BigEndian(_) => Value::Int(octets.iter().fold(0, append)),
+            Self::LittleEndian(_) => Value::Int(octets.iter().rev().fold(0, append)),
+            Self::Exactly(_) | Self::Count(_) | Self::Any => octets.into(),
         }
     }
 }
 
+fn decimal_length(octets: &[u8]) -> Option<usize> {
+    let sign = usize::from(octets.starts_with(b"-"));
+    let candidates = octets[sign..].iter().take(LONGEST_NUMBER + 1);
+    let digits = candidates.take_while(|octet| octet.is_ascii_digit()).count();
+    (1..=LONGEST_NUMBER).contains(&digits).then_some(sign + digits)
+}
+
+/// Takes a wildcard or a capture from the start of `rest`, if one is there.
+fn take_wildcard(rest: &mut &str, notation: Notation) -> Result<Option<Part>, PatternError> {
+    let one_octet = match notation {
+        Notation::Hex => "??",
+        Notation::Text => "?",
+    };
+    if let Some(after) = rest.strip_prefix(one_octet) {
+        *rest = after;
+        return Ok(Some(Part { shape: Shape::Count(1), capture: None }));
+    }
+    if let Some(after) = rest.strip_prefix('*') {
+        *rest = after;
+        return Ok(Some(Part { shape: Shape::Any, capture: None }));
+    }
+    let Some(opened) = rest.strip_prefix('{') else { return Ok(None) };
+    let (capture, after) = opened.split_once('}').ok_or(PatternError::Unclosed)?;
+    *rest = after;
+    read_capture(capture).map(Some)
+}
+
+/// Takes the first character of `rest`, which is not empty, or the one that a backslash protects.
+fn take_character(rest: &mut &str) -> char {
+    let mut characters = rest.strip_prefix('\\').unwrap_or(rest).chars();
+    // A backslash at the very end stands for itself.
+    let character = characters.next().unwrap_or('\\');
+    *rest = characters.as_str();
+    character
+}
+
 /// `name`, or `name:kind`.
-fn read_capture(text: &str) -> Result<(Shape, Option<&'static str>), String> {
+fn read_capture(text: &str) -> Result<Part, PatternError> {
     let (name, kind) = text.split_once(':').unwrap_or((text, ""));
-    let (name, binary) =
-        (normal_name(name), |size, is_little_endian| Shape::Binary { size, is_little_endian });
     let shape = match normal_name(kind).as_str() {
         "" => Shape::Any,
         "number" => Shape::Decimal,
-        "u8" => binary(1, false),
-        "u16" => binary(2, false),
-        "u32" => binary(4, false),
-        "u16le" => binary(2, true),
-        "u32le" => binary(4, true),
-        count => Shape::Count(count.parse::<u16>().map_err(|_| format!("`{kind}` is neither a count of octets, nor one of number, u8, u16, u32, u16le and u32le"))?.into()),
+        "u8" => Shape::BigEndian(1),
+        "u16" => Shape::BigEndian(2),
+        "u32" => Shape::BigEndian(4),
+        "u16le" => Shape::LittleEndian(2),
+        "u32le" => Shape::LittleEndian(4),
+        count => {
+            let count: u16 = count.parse().map_err(|_| PatternError::UnknownKind(kind.into()))?;
+            Shape::Count(count.into())
+        }
     };
-    let is_name = name.len() <= 40
+    let name = normal_name(name);
+    let is_name = name.len() <= LONGEST_NAME
         && name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphanumeric() || c == '-');
-    is_name.then(|| (shape, Some(interned(name)))).ok_or_else(|| {
-        format!("`{{{text}}}` does not start with a name; for a brace itself, put a backslash before it")
-    })
+    if !is_name {
+        return Err(PatternError::NoName(text.into()));
+    }
+    Ok(Part { shape, capture: Some(interned(name)) })
 }
 
 /// Fields are named by static texts. Each distinct name is kept once.
 fn interned(name: String) -> &'static str {
     static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
-    let name = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    if let Some(known) = names.get(name.as_str()) {
+        return known;
+    }
+    let name = name.leak();
     names.insert(name);
     name
 }
@@ -178,7 +266,7 @@ mod tests {
     use super::*;
     use rstest::rstest;
 
-    fn captured(pattern: Result<Pattern, String>, octets: &[u8]) -> Option<String> {
+    fn captured(pattern: Result<Pattern, PatternError>, octets: &[u8]) -> Option<String> {
         let fields = pattern.unwrap().captures(octets)?;
         Some(fields.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" "))
     }
@@ -215,6 +303,6 @@ mod tests {
     #[case("{a} {a}", "captured twice")]
     #[case(&"*".repeat(300), "at most 200 parts")]
     fn a_wrong_pattern_names_its_cause(#[case] pattern: &str, #[case] cause: &str) {
-        assert!(Pattern::hex(pattern).unwrap_err().contains(cause));
+        assert!(Pattern::hex(pattern).unwrap_err().to_string().contains(cause));
     }
 }

@@ -2,22 +2,25 @@
 //! file's own, and its marks and values, are left to `check`.
 
 use super::keys;
-use crate::document::Shape::{self, *};
+use super::matchers::Comparison;
+use super::messages::{ANY, specs};
+use super::step_kind::StepKind;
+use crate::document::Shape::*;
 use crate::document::shape::{closed_table, file_schema, table_schema, words_schema};
 use crate::model::{Catalogue, ModemLine, Usage};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
+use strum::IntoEnumIterator;
 
 pub fn schema(catalogues: &[&Catalogue]) -> Value {
     let words =
         |names: fn(&Catalogue) -> Vec<&'static str>| words_schema(catalogues.iter().flat_map(|it| names(it)));
     let switches = catalogues.iter().flat_map(|catalogue| catalogue.autos);
-    let value = [keys::OCTETS, keys::ELEMENT, keys::COMPARISONS].concat();
     let definitions = [
         ("protocol", words(|it| vec![it.name])),
         ("role", words(|it| it.roles.into())),
         ("sent-message", words(|it| messages(it, Usage::Sent))),
-        ("seen-message", words(|it| [messages(it, Usage::Seen), groups(it), vec!["any"]].concat())),
+        ("seen-message", words(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
         ("element", words(|it| it.elements.iter().map(|spec| spec.name).collect())),
         ("verb", words(|it| it.controls.iter().map(|spec| spec.verb).collect())),
         ("need", words(|it| it.means.iter().map(|means| means.name).chain(it.features.to_vec()).collect())),
@@ -28,10 +31,7 @@ pub fn schema(catalogues: &[&Catalogue]) -> Value {
         ("reading-form", reading_form(catalogues)),
         ("framing", framing(catalogues)),
         ("fields", fields(catalogues)),
-        (
-            "value",
-            json!({ "anyOf": [{ "type": ["string", "integer", "boolean", "array"] }, table_schema(&value, &or_value)] }),
-        ),
+        ("value", field_value()),
         ("state", table_schema(keys::STATE, &or_value)),
         ("sequence", table_schema(keys::SEQUENCE, &or_value)),
         ("case", table_schema(keys::CASE, &or_value)),
@@ -44,27 +44,41 @@ pub fn schema(catalogues: &[&Catalogue]) -> Value {
 /// Inside a case, a state or a sequence, a `$name` may stand for anything.
 fn or_value(schema: Value) -> Value {
     if schema == Text.schema() {
-        schema
-    } else {
-        json!({ "anyOf": [schema, Defined("named-value").schema()] })
+        return schema;
     }
+    json!({ "anyOf": [schema, Defined("named-value").schema()] })
+}
+
+/// A plain value, or a table that stands for octets or for comparisons.
+fn field_value() -> Value {
+    let mut keys = [keys::OCTETS, keys::ELEMENT].concat();
+    keys.extend(Comparison::iter().map(Comparison::key));
+    let plain = json!({ "type": ["string", "integer", "boolean", "array"] });
+    json!({ "anyOf": [plain, table_schema(&keys, &or_value)] })
 }
 
 /// Every key for an editor to offer, and then which of them go together.
 fn step() -> Value {
-    let mut step = table_schema(&[&keys::STEP_KINDS.concat(), keys::INHERITED].concat(), &or_value);
-    let kinds = keys::STEP_KINDS.iter().map(|own| {
-        let names = own.iter().chain(keys::INHERITED).map(|key| key.name);
-        // It is the one key whose shape depends on the kind.
-        let with = own.iter().find(|key| key.name == "with").map_or(Any, |key| key.shape);
-        json!({
-            "required": [own[0].name],
-            "propertyNames": words_schema(names),
-            "properties": { "with": or_value(with.schema()) },
-        })
-    });
-    step["anyOf"] = kinds.collect();
+    let mut keys = Vec::new();
+    for kind in StepKind::iter() {
+        keys.push(kind.key());
+        keys.extend(kind.further_keys());
+    }
+    keys.extend(keys::INHERITED);
+    let mut step = table_schema(&keys, &or_value);
+    step["anyOf"] = StepKind::iter().map(step_of_kind).collect();
     step
+}
+
+fn step_of_kind(kind: StepKind) -> Value {
+    // It is the one key whose shape depends on the kind.
+    let with = kind.further_keys().iter().find(|key| key.name == keys::WITH.name);
+    let with = with.map_or(Any, |key| key.shape);
+    json!({
+        "required": [kind.name()],
+        "propertyNames": words_schema(kind.key_names()),
+        "properties": { "with": or_value(with.schema()) },
+    })
 }
 
 /// The names are only offered, since captures add others.
@@ -78,7 +92,7 @@ fn fields(catalogues: &[&Catalogue]) -> Value {
 }
 
 fn messages(catalogue: &Catalogue, usage: Usage) -> Vec<&'static str> {
-    catalogue.messages.iter().filter(|spec| spec.usage.serves(usage)).map(|spec| spec.name).collect()
+    specs(catalogue, usage).map(|spec| spec.name).collect()
 }
 
 fn groups(catalogue: &Catalogue) -> Vec<&'static str> {
@@ -99,12 +113,12 @@ fn reading_form(catalogues: &[&Catalogue]) -> Value {
 }
 
 fn framing(catalogues: &[&Catalogue]) -> Value {
-    let of_shape =
-        |names: &'static [&str], shape: Shape| names.iter().map(move |&name| (name.into(), shape.schema()));
-    let specs = catalogues.iter().filter_map(|catalogue| catalogue.framing);
-    closed_table(
-        specs.flat_map(|spec| of_shape(spec.texts, TextOrDigits).chain(of_shape(spec.durations, Duration))),
-    )
+    let mut properties = Vec::new();
+    for spec in catalogues.iter().filter_map(|catalogue| catalogue.framing) {
+        properties.extend(spec.texts.iter().map(|&name| (name.into(), TextOrDigits.schema())));
+        properties.extend(spec.durations.iter().map(|&name| (name.into(), Duration.schema())));
+    }
+    closed_table(properties)
 }
 
 pub fn levels_schema(lines: &[ModemLine]) -> Value {

@@ -1,33 +1,14 @@
-//! The names that the steps of one case can use.
+//! The names that the steps of one case can use, and what has been read of that case so far.
+//!
+//! Steps are read in the order of the line, so a step can name only the marks set before it. The files
+//! that read values, windows and steps each add their methods to [`Scope`].
 
-use super::Kind;
-use super::limits::Room;
-use super::substitute::{Layer, Values};
-use crate::document::{Node, Problem, Problems, Span, Table, normal_id};
-use crate::model::{Catalogue, FieldSpec, MessageSpec, Requirement, Usage};
+use super::library::{Callee, Library};
+use super::limits::{MOST_DEPTH, Room};
+use super::requirements::Requirements;
+use crate::document::{Node, Problem, Problems, Span, normal_id};
+use crate::model::{Catalogue, FieldSpec, Requirement};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
-
-/// The kind that every message is of.
-const ANY: &str = "any";
-
-/// What a suite defines for its cases, on top of what is built in for the role.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Library {
-    pub states: BTreeMap<String, Arc<Table>>,
-    pub sequences: BTreeMap<String, Sequence>,
-    pub values: Values,
-    pub allow: Arc<[&'static str]>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Sequence {
-    pub table: Arc<Table>,
-    pub defaults: Arc<Layer>,
-}
-
-/// A role's requirements, by their ids as [`normal_id`] gives them.
-pub(super) type Requirements = BTreeMap<String, Requirement>;
 
 /// Each mark, with the fields that it holds.
 pub(super) type Marks = BTreeMap<String, Vec<FieldSpec>>;
@@ -43,9 +24,10 @@ pub(super) struct Scope<'a> {
     pub marks: Marks,
     /// An unused sequence is checked alone, so the marks of a caller cannot be known.
     pub takes_any_mark: bool,
-    /// The sequences and states being written out, outermost first.
-    pub calls: Vec<String>,
-    pub used: &'a mut BTreeSet<String>,
+    /// What is being written out, outermost first.
+    pub calls: Vec<Callee>,
+    /// What any case of the file has had written out.
+    pub used: &'a mut BTreeSet<Callee>,
     pub step_count: usize,
 }
 
@@ -55,71 +37,65 @@ impl<'a> Scope<'a> {
         self.room.is_spent() || self.problems.is_flooded()
     }
 
-    pub fn mark(&self, name: &str, span: &Span) -> Result<String, Problem> {
-        match self.takes_any_mark {
-            true => Ok(name.into()),
-            false => span.entry(name, "mark", &self.marks).map(|(name, _)| name.clone()),
+    /// Several steps may set one mark, which then holds the fields of them all.
+    pub fn set_mark(&mut self, name: &str, fields: &[FieldSpec]) {
+        let known = self.marks.entry(name.into()).or_default();
+        for field in fields {
+            if !known.contains(field) {
+                known.push(*field);
+            }
         }
+    }
+
+    pub fn mark(&self, name: &str, span: &Span) -> Result<String, Problem> {
+        if self.takes_any_mark {
+            return Ok(name.into());
+        }
+        let (name, _) = span.entry(name, "mark", &self.marks)?;
+        Ok(name.clone())
     }
 
     /// `None` only where the mark cannot be known.
     pub fn marked_field(&self, mark: &str, field: &str, span: &Span) -> Result<Option<FieldSpec>, Problem> {
-        let fields = self.marks.get(&self.mark(mark, span)?);
-        fields.map(|fields| span.choice(field, "field", fields, |field| field.name).copied()).transpose()
+        let Some(fields) = self.marks.get(&self.mark(mark, span)?) else { return Ok(None) };
+        let spec = span.choice(field, "field", fields, |spec| spec.name)?;
+        Ok(Some(*spec))
     }
 
     pub fn requirement(&self, node: &Node) -> Result<&'a Requirement, Problem> {
-        let (id, ids) = (node.text_or_digits()?, self.requirements.values().map(|known| known.id.as_str()));
-        let unknown = || node.span.unknown(&id, &format!("requirement for the role {}:", self.role), ids);
-        self.requirements.get(&normal_id(&id)).ok_or_else(unknown)
+        let id = node.text_or_digits()?;
+        self.requirements.get(&normal_id(&id)).ok_or_else(|| {
+            let what = format!("requirement for the role {}:", self.role);
+            node.span.unknown(&id, &what, self.requirements.keys().map(String::as_str))
+        })
     }
 
-    /// The fields that some message of `kind` can be seen with.
-    pub fn fields_of(&self, kind: &Kind) -> Vec<FieldSpec> {
-        let specs = self.catalogue.messages.iter().filter(|spec| kind.names.contains(&spec.name));
-        let mut fields: Vec<FieldSpec> = specs.flat_map(|spec| fields_for(spec, Usage::Seen)).collect();
-        fields.sort_by_key(|field| field.name);
-        fields.dedup_by_key(|field| field.name);
-        fields
+    /// A table of one entry, which names a reading and one of its forms.
+    pub fn reading_form(&self, node: &Node) -> Result<(&'static str, &'static str), Problem> {
+        let [(name, span, form)] = &node.table()?.entries[..] else {
+            return Err(node.wrong("one reading and its form"));
+        };
+        let reading = span.choice(name, "reading", &self.catalogue.readings, |reading| reading.name)?;
+        Ok((reading.name, form.word("form", reading.forms)?))
     }
-}
 
-pub(super) fn fields_for(spec: &MessageSpec, usage: Usage) -> Vec<FieldSpec> {
-    spec.fields.iter().filter(|field| field.usage.serves(usage)).copied().collect()
-}
-
-/// The messages that `name` stands for: one, a group, or any.
-pub(super) fn kind(catalogue: &Catalogue, name: &str, span: &Span) -> Result<Kind, Problem> {
-    let specs = || catalogue.messages.iter().filter(|spec| spec.usage.serves(Usage::Seen));
-    let labels = specs()
-        .map(|spec| spec.name)
-        .chain(specs().flat_map(|spec| spec.groups.iter().copied()))
-        .chain([ANY]);
-    let label = span.choice(name, "message", labels, |label| label)?;
-    let is_of_kind = |spec: &&MessageSpec| label == ANY || spec.name == label || spec.groups.contains(&label);
-    Ok(Kind { label, names: specs().filter(is_of_kind).map(|spec| spec.name).collect() })
-}
-
-/// The messages that the list under `key` names.
-pub(super) fn kinds(
-    catalogue: &Catalogue,
-    table: &Table,
-    key: &str,
-    problems: &mut Problems,
-) -> Vec<&'static str> {
-    let nodes = table.get(key).map(Node::one_or_many).unwrap_or_default();
-    let mut names = Vec::new();
-    for node in nodes {
-        match problems.take(node.text().and_then(|name| kind(catalogue, name, &node.span))) {
-            Ok(kind) => names = joined(&names, &kind.names),
-            Err(_) if problems.is_flooded() => break,
-            Err(_) => {}
+    /// Runs `read` as a part of `callee`, unless that would never end.
+    pub fn inside<T>(
+        &mut self,
+        callee: Callee,
+        at: &Node,
+        read: impl FnOnce(&mut Self) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        if self.calls.contains(&callee) {
+            return Err(at.span.problem(format!("the {callee} uses itself")));
         }
+        if self.calls.len() >= MOST_DEPTH {
+            return Err(at.span.problem(format!("calls are nested more than {MOST_DEPTH} deep")));
+        }
+        self.used.insert(callee.clone());
+        self.calls.push(callee);
+        let result = read(self);
+        self.calls.pop();
+        result
     }
-    names
-}
-
-/// The names of both, each once.
-pub(super) fn joined(first: &[&'static str], second: &[&'static str]) -> Vec<&'static str> {
-    first.iter().chain(second.iter().filter(|name| !first.contains(name))).copied().collect()
 }

@@ -1,9 +1,14 @@
-//! Reads the values of fields, typed by the catalogue.
+//! Reads the value of a field, as the type that the catalogue gives it.
+//!
+//! A value becomes an [`Operand`]: a literal where it is known now, and otherwise a recipe that the
+//! engine follows when the step runs, such as "the `count` of the message marked `before`".
 
-use super::keys::{COMPARISONS, ELEMENT, OCTETS};
+use super::case::{Operand, Template};
+use super::expr::Expr;
+use super::keys::{ELEMENT, OCTETS};
 use super::limits::MOST_OCTETS;
-use super::scope::{Scope, fields_for};
-use super::{Expr, Matcher, Operand, Pattern, Quantity, Template};
+use super::messages::fields_for;
+use super::scope::Scope;
 use crate::document::{Kind, Node, Problem, Table};
 use crate::model::text::parse_hex;
 use crate::model::{FieldSpec, Type, Usage, Value};
@@ -19,17 +24,19 @@ impl Scope<'_> {
         known: &[FieldSpec],
         read: fn(&mut Self, &Node, Type) -> Result<T, Problem>,
     ) -> Vec<(&'static str, T)> {
-        let entries =
-            node.and_then(|node| self.problems.take(node.table()).ok()).map(|table| &table.entries[..]);
+        let Some(node) = node else { return Vec::new() };
+        let Ok(table) = self.problems.take(node.table()) else { return Vec::new() };
         let mut fields = Vec::new();
-        for (key, span, value) in entries.unwrap_or_default() {
+        for (key, span, value) in &table.entries {
             if self.has_given_up() {
                 break;
             }
-            let field = span
-                .choice(key, "field", known, |field| field.name)
-                .and_then(|field| Ok((field.name, read(self, value, field.kind)?)));
-            fields.extend(self.problems.take(field));
+            let spec = span.choice(key, "field", known, |spec| spec.name);
+            let Ok(spec) = self.problems.take(spec) else { continue };
+            let value = read(self, value, spec.kind);
+            if let Ok(value) = self.problems.take(value) {
+                fields.push((spec.name, value));
+            }
         }
         fields
     }
@@ -38,222 +45,143 @@ impl Scope<'_> {
         if let Some(reference) = self.reference(node, kind)? {
             return Ok(reference);
         }
-        Ok(Operand::Literal(match kind {
-            Type::Int(_) if self.depends_on_marks(node)? => {
-                return self.expression(node).map(|(expr, _)| Operand::Number(expr));
-            }
-            // Only a captured number has no greatest value, and it may be negative.
-            Type::Int(i64::MAX) => Value::Int(self.constant(node, -i64::MAX..=i64::MAX)?),
-            Type::Int(most) => Value::Int(self.constant(node, 0..=most)?),
-            Type::Bool => Value::Bool(node.flag()?),
-            Type::Word(words) => node.word("value", words)?.into(),
-            Type::Text => node.text()?.into(),
-            Type::Octets => return self.octets(node),
-            Type::Fixed(size) => match self.octets(node)? {
-                Operand::Literal(Value::Octets(octets)) if octets.len() != size => {
-                    return Err(node.wrong(&format!("{} hex digits", size * 2)));
-                }
-                operand => return Ok(operand),
-            },
-        }))
-    }
-
-    pub fn matcher(&mut self, node: &Node, kind: Type) -> Result<Matcher, Problem> {
-        let is_comparison = |table: &&Table| {
-            table.entries.iter().any(|(key, ..)| COMPARISONS.iter().any(|known| known.name == key))
-        };
-        let Some(table) = node.table().ok().filter(is_comparison) else {
-            return self.operand(node, kind).map(Matcher::Is);
-        };
-        let mut all = Vec::new();
-        for (key, span, value) in &table.entries {
-            all.push(match (span.choice(key, "comparison", COMPARISONS, |known| known.name)?.name, kind) {
-                ("not", _) => Matcher::Not(Box::new(self.matcher(value, kind)?)),
-                ("one-of", _) => Matcher::AnyOf(
-                    value.array()?.iter().map(|item| self.matcher(item, kind)).collect::<Result<_, _>>()?,
-                ),
-                ("min", Type::Int(_)) => Matcher::AtLeast(self.operand(value, kind)?),
-                ("max", Type::Int(_)) => Matcher::AtMost(self.operand(value, kind)?),
-                ("ends-with", Type::Octets) => Matcher::EndsWith(self.operand(value, kind)?),
-                ("like" | "like-text", Type::Octets) => Matcher::Like(pattern(key, value)?),
-                ("size", Type::Octets) => {
-                    Matcher::Length(Box::new(self.matcher(value, Type::Int(MOST_OCTETS))?))
-                }
-                _ => return Err(span.problem(format!("`{key}` does not apply to a field of this type"))),
-            });
+        match kind {
+            Type::Int(most) => self.number(node, most),
+            Type::Bool => Ok(Operand::Literal(Value::Bool(node.flag()?))),
+            Type::Word(words) => Ok(Operand::Literal(node.word("value", words)?.into())),
+            Type::Text => Ok(Operand::Literal(node.text()?.into())),
+            Type::Octets => self.octets(node),
+            Type::Fixed(size) => self.fixed_octets(node, size),
         }
-        Ok(Matcher::AllOf(all))
-    }
-
-    pub fn duration(&self, node: &Node) -> Result<Expr, Problem> {
-        if !matches!(node.kind, Kind::Text(_)) {
-            node.duration()?;
-        }
-        match self.expression(node)? {
-            (expr, Quantity::Time(_)) => Ok(expr),
-            (_, Quantity::Number(number)) => Err(node
-                .span
-                .problem(format!("`{number}` has no unit"))
-                .help(format!("write \"{number}s\" or \"{number}ms\""))),
-        }
-    }
-
-    /// A whole number that is known now. A quotient is rounded down.
-    pub fn constant(&self, node: &Node, range: std::ops::RangeInclusive<i64>) -> Result<i64, Problem> {
-        let Kind::Text(_) = node.kind else { return node.int_in(range) };
-        match self.expression(node)? {
-            (expr, Quantity::Number(number)) if expr.leaves().is_empty() => {
-                Node { span: node.span.clone(), kind: Kind::Int(number.floor() as i64) }.int_in(range)
-            }
-            _ => Err(node.wrong("a whole number")),
-        }
-    }
-
-    fn depends_on_marks(&self, node: &Node) -> Result<bool, Problem> {
-        let Kind::Text(_) = node.kind else { return Ok(false) };
-        let (expr, quantity) = self.expression(node)?;
-        Ok(matches!(quantity, Quantity::Number(_)) && !expr.leaves().is_empty())
-    }
-
-    /// An expression whose names are known, and its value with the timers at their defaults.
-    pub fn expression(&self, node: &Node) -> Result<(Expr, Quantity), Problem> {
-        let expr = Expr::parse(node.text()?).map_err(|error| node.span.problem(error.to_string()))?;
-        let timer = |name| node.span.choice(name, "timer", self.catalogue.all_timers(), |timer| timer.name);
-        for leaf in expr.leaves() {
-            match leaf {
-                Expr::Timer(name) => drop(timer(name)?),
-                Expr::Field { mark, field }
-                    if self
-                        .marked_field(mark, field, &node.span)?
-                        .is_some_and(|spec| !matches!(spec.kind, Type::Int(_))) =>
-                {
-                    return Err(node.span.problem(format!("`${mark}.{field}` is not a number")));
-                }
-                _ => {}
-            }
-        }
-        let default = |name: &str| {
-            self.catalogue.all_timers().find(|timer| timer.name == name).map(|timer| timer.default)
-        };
-        let sample = expr.evaluate(&|leaf| {
-            Ok(if let Expr::Timer(name) = leaf {
-                Quantity::Time(default(name).unwrap_or_default())
-            } else {
-                Quantity::Number(1.0)
-            })
-        });
-        Ok((expr.clone(), sample.map_err(|error: super::ExprError| node.span.problem(error.to_string()))?))
     }
 
     /// `$mark.field` or `$declared.name`, standing alone.
     fn reference(&self, node: &Node, wanted: Type) -> Result<Option<Operand>, Problem> {
-        let Some(Ok(Expr::Field { mark, field })) = node.text().ok().map(Expr::parse) else {
-            return Ok(None);
-        };
-        let (operand, found) = if mark == DECLARED {
-            (
-                Operand::Declared(
-                    node.span
-                        .choice(&field, "declared value", &self.catalogue.declared, |spec| spec.name)?
-                        .name,
-                ),
-                Type::Text,
-            )
-        } else {
-            let spec = self.marked_field(&mark, &field, &node.span)?.unwrap_or(FieldSpec::new("", wanted));
-            (Operand::Field { mark, field: spec.name }, spec.kind)
-        };
-        match (describe(found), describe(wanted)) {
-            (found, wanted) if found == wanted => Ok(Some(operand)),
-            (found, wanted) => {
-                Err(node.span.problem(format!("`{field}` holds {found}, and this field takes {wanted}")))
-            }
+        let Ok(text) = node.text() else { return Ok(None) };
+        let Ok(Expr::Field { mark, field }) = Expr::parse(text) else { return Ok(None) };
+        if mark == DECLARED {
+            let spec =
+                node.span.choice(&field, "declared value", &self.catalogue.declared, |spec| spec.name)?;
+            check_type(node, &field, Type::Text, wanted)?;
+            return Ok(Some(Operand::Declared(spec.name)));
         }
+        // Where the mark cannot be known the step is only checked, so any field will do.
+        let spec = self.marked_field(&mark, &field, &node.span)?.unwrap_or(FieldSpec::new("", wanted));
+        check_type(node, &field, spec.kind, wanted)?;
+        Ok(Some(Operand::Field { mark, field: spec.name }))
+    }
+
+    fn number(&self, node: &Node, most: i64) -> Result<Operand, Problem> {
+        if let Some(expr) = self.variable_number(node)? {
+            return Ok(Operand::Number(expr));
+        }
+        // Only a captured number has no greatest value, and it may be negative.
+        let least = if most == i64::MAX { -most } else { 0 };
+        Ok(Operand::Literal(Value::Int(self.constant(node, least..=most)?)))
+    }
+
+    fn fixed_octets(&mut self, node: &Node, size: usize) -> Result<Operand, Problem> {
+        let operand = self.octets(node)?;
+        if let Operand::Literal(Value::Octets(octets)) = &operand
+            && octets.len() != size
+        {
+            return Err(node.wrong(&format!("{} hex digits", size * 2)));
+        }
+        Ok(operand)
     }
 
     fn octets(&mut self, node: &Node) -> Result<Operand, Problem> {
-        let hex = |node: &Node| {
-            parse_hex(node.text()?).map_err(|error| {
-                node.span.problem(error.to_string()).help("for text, write { text = \"Hi\" }")
-            })
-        };
-        let table = match &node.kind {
-            Kind::Text(_) => return Ok(Operand::Literal(Value::Octets(hex(node)?))),
+        let octets = match &node.kind {
             Kind::Array(parts) => {
-                return parts
-                    .iter()
-                    .map(|part| self.operand(part, Type::Octets))
-                    .collect::<Result<_, _>>()
-                    .map(Operand::Concat);
+                let parts = parts.iter().map(|part| self.operand(part, Type::Octets));
+                return Ok(Operand::Concat(parts.collect::<Result<_, _>>()?));
             }
-            Kind::Table(table) => table,
-            // A decimal number could as well be meant as hex.
-            Kind::Int(octet @ 0..=255)
-                if node.span.text().len() <= 4 && node.span.text().starts_with("0x") =>
-            {
-                return Ok(Operand::Literal(Value::Octets(vec![*octet as u8])));
-            }
+            Kind::Table(table) => match table.get("element") {
+                Some(name) => return self.element(name, table),
+                None => self.repeated_octets(node, table)?,
+            },
+            Kind::Text(_) => hex(node)?,
+            Kind::Int(octet @ 0..=255) if is_one_hex_octet(node) => vec![*octet as u8],
             _ => {
-                return Err(node.wrong(
-                    "octets: hex in quotes, { text = \"Hi\" } or { pattern = \"00 FF\", length = 300 }",
-                ));
+                let forms = "hex in quotes, { text = \"Hi\" } or { pattern = \"00 FF\", length = 300 }";
+                return Err(node.wrong(&format!("octets: {forms}")));
             }
         };
-        if let Some(name) = table.get("element") {
-            table.check_keys(ELEMENT, self.problems);
-            let spec = name.choice("element", &self.catalogue.elements, |spec| spec.name)?;
-            let fields = self.fields(table.get("with"), &fields_for(spec, Usage::Sent), Self::operand);
-            return Ok(Operand::Element(Template { name: spec.name, fields }));
-        }
+        Ok(Operand::Literal(Value::Octets(octets)))
+    }
+
+    fn element(&mut self, name: &Node, table: &Table) -> Result<Operand, Problem> {
+        table.check_keys(ELEMENT, self.problems);
+        let spec = name.choice("element", &self.catalogue.elements, |spec| spec.name)?;
+        let fields = self.fields(table.get("with"), &fields_for(spec, Usage::Sent), Self::operand);
+        Ok(Operand::Element(Template { name: spec.name, fields }))
+    }
+
+    /// A text, a pattern or a count, repeated or cut to the table's `length`.
+    fn repeated_octets(&mut self, node: &Node, table: &Table) -> Result<Vec<u8>, Problem> {
         table.check_keys(OCTETS, self.problems);
         let unit = match (table.get("text"), table.get("pattern"), table.get("count-from")) {
             (Some(text), None, None) => text.text()?.as_bytes().to_vec(),
             (None, Some(pattern), None) => hex(pattern)?,
             (None, None, Some(first)) => {
-                (0..=255).cycle().skip(first.int_in(0..=255)? as usize).take(256).collect()
+                let first = first.int_in(0..=255)? as u8;
+                (0..=255).map(|offset| first.wrapping_add(offset)).collect()
             }
             _ => return Err(node.wrong("exactly one of `text`, `pattern`, `count-from` and `element`")),
         };
-        let length = table
-            .optional("length", |length| self.constant(length, 0..=MOST_OCTETS))?
-            .map_or(unit.len(), |length| length as usize);
+        let length = match table.get("length") {
+            Some(length) => self.constant(length, 0..=MOST_OCTETS)? as usize,
+            None => unit.len(),
+        };
         if unit.is_empty() && length > 0 {
             return Err(node.span.problem("there is nothing to repeat up to this length"));
         }
         self.room.take(length, &node.span)?;
         let mut octets = unit.repeat(length.div_ceil(unit.len().max(1)));
         octets.truncate(length);
-        Ok(Operand::Literal(Value::Octets(octets)))
+        Ok(octets)
     }
 }
 
-fn pattern(key: &str, node: &Node) -> Result<Pattern, Problem> {
-    let read = if key == "like" { Pattern::hex } else { Pattern::text };
-    read(node.text()?).map_err(|cause| node.span.problem(cause))
+fn hex(node: &Node) -> Result<Vec<u8>, Problem> {
+    let help = "for text, write { text = \"Hi\" }";
+    parse_hex(node.text()?).map_err(|error| node.span.problem(error.to_string()).help(help))
 }
 
-/// Adds the fields that the patterns in a `with` table capture.
-pub(super) fn add_captures(with: Option<&Node>, known: &mut Vec<FieldSpec>) -> Result<(), Problem> {
-    let fields = with.and_then(|with| with.table().ok()).into_iter().flat_map(|with| &with.entries);
-    let comparisons = fields.filter_map(|(.., node)| node.table().ok()).flat_map(|table| &table.entries);
-    for (key, _, node) in comparisons.filter(|(key, ..)| ["like", "like-text"].contains(&key.as_str())) {
-        for field in pattern(key, node)?.fields() {
-            if known.iter().any(|other| other.name == field.name) {
-                return Err(node
-                    .span
-                    .problem(format!("`{}` is a field already: give the capture another name", field.name)));
-            }
-            known.push(field);
-        }
+/// A number stands for an octet only when written as `0x1F`, since `10` could as well be meant as hex.
+fn is_one_hex_octet(node: &Node) -> bool {
+    node.span.text().strip_prefix("0x").is_some_and(|digits| digits.len() <= 2)
+}
+
+fn check_type(node: &Node, field: &str, found: Type, wanted: Type) -> Result<(), Problem> {
+    let found = Class::of(found);
+    let wanted = Class::of(wanted);
+    if found != wanted {
+        return Err(node.span.problem(format!("`{field}` holds {found}, and this field takes {wanted}")));
     }
     Ok(())
 }
 
-fn describe(kind: Type) -> &'static str {
-    match kind {
-        Type::Int(_) => "a number",
-        Type::Bool => "true or false",
-        Type::Word(_) | Type::Text => "text",
-        Type::Octets | Type::Fixed(_) => "octets",
+/// Types whose values can stand in for each other.
+#[derive(PartialEq, Eq, strum::Display)]
+enum Class {
+    #[strum(to_string = "a number")]
+    Number,
+    #[strum(to_string = "true or false")]
+    Flag,
+    #[strum(to_string = "text")]
+    Text,
+    #[strum(to_string = "octets")]
+    Octets,
+}
+
+impl Class {
+    fn of(kind: Type) -> Self {
+        match kind {
+            Type::Int(_) => Self::Number,
+            Type::Bool => Self::Flag,
+            Type::Word(_) | Type::Text => Self::Text,
+            Type::Octets | Type::Fixed(_) => Self::Octets,
+        }
     }
 }

@@ -1,7 +1,10 @@
-//! Reads when a step must happen: `since`, and one of `within`, `between` and `at`.
+//! Reads when a step must happen. `since` says what the time counts from: an edge of a marked step, or
+//! of the device's last message of a kind. One of `within`, `between` and `at` gives the limit.
 
-use super::scope::{Scope, kind};
-use super::{Anchor, Edge, Limit, Quantity, Target, Window};
+use super::case::{Anchor, Edge, Limit, Target, Window};
+use super::expr::Quantity;
+use super::messages::kind;
+use super::scope::Scope;
 use crate::document::{Node, Problem, Table};
 
 impl Scope<'_> {
@@ -13,47 +16,52 @@ impl Scope<'_> {
             [None, None, Some(nominal)] => Limit::At(self.duration(nominal)?),
             _ => return Err(step.span.problem("a step takes only one of `within`, `between` and `at`")),
         };
-        if let (Some(since), Limit::Open) = (step.get("since"), &limit) {
+        if let Some(since) = step.get("since")
+            && matches!(limit, Limit::Open)
+        {
             return Err(since.span.problem("`since` needs a limit: `within`, `between` or `at`"));
         }
         Ok(Window { since: self.since(step)?, limit })
     }
 
+    /// A single name stands for both anchors, from its start to its end.
     pub fn since(&self, step: &Table) -> Result<Option<[Anchor; 2]>, Problem> {
-        step.optional("since", |node| match node.one_or_many() {
-            [first, last] | [first @ last] => {
-                Ok([self.anchor(first, Edge::Start)?, self.anchor(last, Edge::End)?])
-            }
-            _ => Err(node.wrong("a mark, or a list of two")),
-        })
+        let Some(node) = step.get("since") else { return Ok(None) };
+        let anchors = match node.one_or_many() {
+            [only] => [self.anchor(only, Edge::Start)?, self.anchor(only, Edge::End)?],
+            [first, last] => [self.anchor(first, Edge::Start)?, self.anchor(last, Edge::End)?],
+            _ => return Err(node.wrong("a mark, or a list of two")),
+        };
+        Ok(Some(anchors))
     }
 
     fn between(&self, node: &Node) -> Result<Limit, Problem> {
         let [least, most] = node.array()? else { return Err(node.wrong("two durations")) };
         let limit = Limit::Between(self.duration(least)?, self.duration(most)?);
-        match (self.expression(least)?.1, self.expression(most)?.1) {
-            (Quantity::Time(least), Quantity::Time(most)) if least >= most => {
-                Err(node.span.problem("this window ends before it begins"))
-            }
-            _ => Ok(limit),
+        if let Quantity::Time(opens) = self.expression(least)?.sample
+            && let Quantity::Time(closes) = self.expression(most)?.sample
+            && opens >= closes
+        {
+            return Err(node.span.problem("this window ends before it begins"));
         }
+        Ok(limit)
     }
 
+    /// Reads `poll`, `poll.end` or `last ack.start`.
     fn anchor(&self, node: &Node, default: Edge) -> Result<Anchor, Problem> {
         let text = node.name()?;
-        let (name, edge) = match text.rsplit_once('.') {
-            None => (text.as_str(), default),
-            Some((name, edge)) => (
-                name,
-                node.span
-                    .choice(edge, "edge", [("start", Edge::Start), ("end", Edge::End)], |edge| edge.0)?
-                    .1,
-            ),
+        let Some((name, edge)) = text.rsplit_once('.') else {
+            return Ok(Anchor { target: self.target(&text, node)?, edge: default });
         };
-        let target = match name.strip_prefix("last ") {
-            Some(label) => Target::Last(kind(self.catalogue, label, &node.span)?),
-            None => Target::Mark(self.mark(name, &node.span)?),
-        };
-        Ok(Anchor { target, edge })
+        let edges = [("start", Edge::Start), ("end", Edge::End)];
+        let (_, edge) = node.span.choice(edge, "edge", edges, |(name, _)| name)?;
+        Ok(Anchor { target: self.target(name, node)?, edge })
+    }
+
+    fn target(&self, name: &str, node: &Node) -> Result<Target, Problem> {
+        match name.strip_prefix("last ") {
+            Some(label) => kind(self.catalogue, label, &node.span).map(Target::Last),
+            None => self.mark(name, &node.span).map(Target::Mark),
+        }
     }
 }
