@@ -1,5 +1,6 @@
 //! From octets to frames, through a protocol's listener.
 
+use super::per_side::PerSide;
 use super::{CaptureError, Complaint, Frame, Link, Sink};
 use crate::model::{Burst, Carrier, FLAW, NOTE, Observation, Observer, RuleCheck, SHARED, Seen, Side};
 use crate::time::Instant;
@@ -13,7 +14,8 @@ pub struct Decoder {
     observations: Vec<Observation>,
     /// The frame that is being put together.
     frame: Frame,
-    offsets: [u64; 2],
+    /// How many octets have been handed on.
+    offsets: PerSide<u64>,
 }
 
 impl Decoder {
@@ -29,7 +31,7 @@ impl Decoder {
             notes: Vec::new(),
         };
         let listener = link.protocol.listener(&link.conditions, link.hearing);
-        Self { link: link.clone(), listener, observations: Vec::new(), frame, offsets: [0; 2] }
+        Self { link: link.clone(), listener, observations: Vec::new(), frame, offsets: PerSide::default() }
     }
 
     /// Decodes what a port held when it was opened, which is of an earlier time.
@@ -38,7 +40,8 @@ impl Decoder {
             return Ok(());
         }
         sink.note("these octets were waiting in the port when it was opened:")?;
-        let (mut link, at) = (link.clone(), Instant::START);
+        let at = Instant::START;
+        let mut link = link.clone();
         link.conditions.octet_time = Default::default();
         let mut decoder = Self::new(&link);
         decoder.feed(from, &Burst { octets: octets.into(), earliest: at, latest: at, ttl: None }, sink)?;
@@ -90,7 +93,8 @@ impl Decoder {
     fn take_rule(&mut self, RuleCheck { requirement, expected, breach, rests_on }: RuleCheck) {
         self.frame.checked.push(requirement);
         let Some((seen, _)) = breach else { return };
-        let (settings, catalogue) = (&self.link.conditions.settings, self.link.protocol.catalogue());
+        let settings = &self.link.conditions.settings;
+        let catalogue = self.link.protocol.catalogue();
         let advice = rests_on.and_then(|name| settings.assumption(catalogue, name)?.advice);
         let doubt = advice.as_ref().map(|advice| format!("; but {advice}")).unwrap_or_default();
         let text = format!("{seen} (expected {expected}){doubt}");
@@ -102,7 +106,8 @@ impl Decoder {
     }
 
     fn take_message(&mut self, mut seen: Seen, sink: &mut dyn Sink) -> Result<(), CaptureError> {
-        let (frame, mut is_last) = (&mut self.frame, true);
+        let frame = &mut self.frame;
+        let mut is_last = true;
         for (name, value) in
             seen.message.fields.extract_if(.., |(name, _)| matches!(*name, FLAW | NOTE | SHARED))
         {
@@ -118,10 +123,11 @@ impl Decoder {
         if !is_last {
             return Ok(());
         }
-        let offset = &mut self.offsets[seen.from as usize];
-        (frame.from, frame.at, frame.offset, frame.octets) =
-            (seen.from, seen.start.latest, *offset, seen.octets);
-        *offset += frame.octets.len() as u64;
+        frame.from = seen.from;
+        frame.at = seen.start.latest;
+        frame.offset = self.offsets[seen.from];
+        frame.octets = seen.octets;
+        self.offsets[seen.from] += frame.octets.len() as u64;
         let taken = sink.frame(&self.link, frame);
         frame.messages.clear();
         frame.checked.clear();

@@ -98,9 +98,13 @@ pub fn one_line(link: &Link, frame: &Frame) -> String {
     let mut text = link.sender(frame.from).map(|from| format!("{}: ", one_row(from))).unwrap_or_default();
     for (index, message) in frame.messages.iter().enumerate() {
         text.extend([if index > 0 { " + " } else { "" }, message.name]);
-        message.fields.iter().for_each(|(name, value)| push_field(&mut text, name, value));
+        for (name, value) in &message.fields {
+            push_field(&mut text, name, value);
+        }
     }
-    remarks(frame).for_each(|remark| text.extend([" ", &remark]));
+    for remark in remarks(frame) {
+        text.extend([" ", &remark]);
+    }
     text
 }
 
@@ -138,7 +142,9 @@ fn push_frame(text: &mut String, link: &Link, frame: &Frame) {
         wrap(text, start, index > 0);
     }
     text.push('>');
-    remarks(frame).for_each(|remark| text.extend([NEXT_LINE, &remark]));
+    for remark in remarks(frame) {
+        text.extend([NEXT_LINE, &remark]);
+    }
     text.push('\n');
 }
 

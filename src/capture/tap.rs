@@ -1,5 +1,6 @@
 //! Listens on two ports, each wired to what one end of a link sends.
 
+use super::per_side::PerSide;
 use super::{CaptureError, Decoder, Link, Sink};
 use crate::bench::{Bench, BenchError, Opened, Rig, Signals, WhenBusy};
 use crate::engine::Wake;
@@ -17,9 +18,9 @@ const SIDES: [Side; 2] = [Side::Rig, Side::Device];
 
 pub struct Tap {
     link: Link,
-    /// Each of these has the peer's, then the device's.
-    ports: [String; 2],
-    stale: [Vec<u8>; 2],
+    /// The device's peer takes the rig's side.
+    ports: PerSide<String>,
+    stale: PerSide<Vec<u8>>,
     events: Receiver<(Side, Event)>,
 }
 
@@ -31,44 +32,49 @@ impl Tap {
         bit_rate: u32,
         stop: Arc<AtomicBool>,
     ) -> Result<Self, CaptureError> {
-        let (origin, started) = (std::time::Instant::now(), jiff::Timestamp::now());
+        let origin = std::time::Instant::now();
+        let started = jiff::Timestamp::now();
         let signals = Signals { interrupted: stop, ..Signals::default() };
-        let [device, peer] = ports.map(|port| open(&link, port, bit_rate, &signals));
-        let (device, peer) = (device?, peer?);
+        let device = open(&link, ports[0], bit_rate, &signals)?;
+        let peer = open(&link, ports[1], bit_rate, &signals)?;
         let mut link = Link { name: ports.join(" and "), origin: Some(started), ..link };
         link.conditions.octet_time = device.conditions.octet_time.min(peer.conditions.octet_time);
         let (sender, events) = mpsc::channel();
-        let stale = [(Side::Rig, peer), (Side::Device, device)].map(|(side, Opened { rig, facts, .. })| {
-            let (sender, shift) =
-                (sender.clone(), Duration::from(origin.elapsed()) - (rig.now() - Instant::START));
+        let start_listening = |side, Opened { rig, facts, .. }| {
+            let sender = sender.clone();
+            let shift = Duration::from(origin.elapsed()) - (rig.now() - Instant::START);
             std::thread::spawn(move || listen(rig, side, shift, &sender));
             facts.discarded
-        });
-        Ok(Self { link, ports: [ports[1].into(), ports[0].into()], stale, events })
+        };
+        let stale =
+            PerSide { rig: start_listening(Side::Rig, peer), device: start_listening(Side::Device, device) };
+        let ports = PerSide { device: ports[0].into(), rig: ports[1].into() };
+        Ok(Self { link, ports, stale, events })
     }
 
     pub fn read(self, sink: &mut dyn Sink) -> Result<(), CaptureError> {
         sink.link(&self.link)?;
         for side in SIDES {
-            Decoder::stale(&self.link, side, &self.stale[side as usize], sink)?;
+            Decoder::stale(&self.link, side, &self.stale[side], sink)?;
         }
         let mut decoder = Decoder::new(&self.link);
         self.follow(&mut decoder, sink).and(decoder.finish(sink))
     }
 
     fn follow(&self, decoder: &mut Decoder, sink: &mut dyn Sink) -> Result<(), CaptureError> {
-        let (mut quiet, mut listening) = ([Instant::START; 2], SIDES.len());
+        let mut quiet = PerSide { rig: Instant::START, device: Instant::START };
+        let mut listening = SIDES.len();
         // Counted here and not by the ports' clocks, which jump when the program is suspended.
-        let mut silences = [Duration::ZERO; 2];
+        let mut silences = PerSide::<Duration>::default();
         while listening > 0 {
             sink.flush()?;
-            let laggard = usize::from(silences[1] > silences[0]);
+            let laggard = if silences.device > silences.rig { Side::Device } else { Side::Rig };
             let event = self.events.recv_timeout(STALL.into()).ok();
             let Some((side, event)) = event.filter(|_| silences[laggard] < STALL) else {
                 let cause = format!("a read has not returned for {STALL}");
                 return Err(BenchError::Unusable { port: self.ports[laggard].clone(), cause }.into());
             };
-            let until = &mut quiet[side as usize];
+            let until = &mut quiet[side];
             match event {
                 Event::Received(burst) => {
                     *until = burst.earliest.max(*until);
@@ -76,14 +82,15 @@ impl Tap {
                 }
                 Event::Quiet(instant) => {
                     *until = instant.max(*until);
-                    silences = silences.map(|silence| silence + REPORT_PERIOD);
+                    silences.rig = silences.rig + REPORT_PERIOD;
+                    silences.device = silences.device + REPORT_PERIOD;
                 }
                 Event::Fault(cause) => return Err(BenchError::Command(cause).into()),
                 Event::Interrupted => listening -= 1,
                 _ => {}
             }
-            silences[side as usize] = Duration::ZERO;
-            decoder.quiet(quiet[0].min(quiet[1]), sink)?;
+            silences[side] = Duration::ZERO;
+            decoder.quiet(quiet.rig.min(quiet.device), sink)?;
         }
         Ok(())
     }
@@ -93,7 +100,9 @@ fn open(link: &Link, port: &str, bit_rate: u32, signals: &Signals) -> Result<Ope
     let bench = Bench::on_port(link.protocol, link.protocol.peer(&link.conditions.role), port);
     let mut bench = bench.map_err(|problem| CaptureError::input(port, problem.message))?;
     if let Some(line) = bench.line_mut() {
-        (line.bit_rate, line.dtr, line.rts) = (bit_rate, false, false);
+        line.bit_rate = bit_rate;
+        line.dtr = false;
+        line.rts = false;
     }
     Ok(bench.open(signals, WhenBusy::Fail)?)
 }

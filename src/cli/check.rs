@@ -7,9 +7,9 @@ use crate::bench::Bench;
 use crate::document::{Problem, Problems, Source, Span, Table};
 use crate::model::text::counted;
 use crate::protocols;
+use crate::protocols::Sources;
 use crate::report::Exit;
 use crate::report::waiver::is_waiver_file;
-use crate::suite::builtin::Sources;
 use crate::suite::read_files;
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -25,44 +25,52 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
-    let (json, mut problems) = (arguments.format.choose(), Problems::default());
-    let (benches, rest): (Vec<_>, Vec<_>) =
-        read_files(&arguments.files, &mut problems).into_iter().partition(is_bench);
-    let (mut waiver_files, suites): (Vec<_>, Vec<_>) =
-        rest.into_iter().partition(|source| Table::parse(source).is_ok_and(|file| is_waiver_file(&file)));
-    let (mut sound, mut warnings) = (Vec::new(), Vec::new());
+    let json = arguments.format.choose();
+    let mut problems = Problems::default();
+    let Files { benches, mut waiver_files, suites } =
+        Files::sort(read_files(&arguments.files, &mut problems));
+    let mut sound = Vec::new();
+    let mut warnings = Vec::new();
     for source in &benches {
         let Ok(bench) = problems.take_all(Bench::parse(source, &protocols::all())) else { continue };
         sound.push(format!("{} is a bench for the role {}", source.name, bench.role));
-        warnings.extend(bench.image().err().map(|problem| problem.message));
-        let named = bench.paperwork.waivers.and_then(|path| problems.take(Source::read(&path)).ok());
-        waiver_files.extend(named.filter(|named| waiver_files.iter().all(|file| file.text != named.text)));
+        // The firmware may not have been built yet.
+        if let Err(problem) = bench.image() {
+            warnings.push(problem.message);
+        }
+        if let Some(path) = &bench.paperwork.waivers
+            && let Ok(named) = problems.take(Source::read(path))
+            && waiver_files.iter().all(|file| file.text != named.text)
+        {
+            waiver_files.push(named);
+        }
     }
-    let (has_suites, sources) = (!suites.is_empty(), Sources::with(suites));
+    let has_suites = !suites.is_empty();
+    let sources = Sources::with(suites);
     for source in &waiver_files {
         let Ok(waivers) = problems.take_all(output::waivers(Some(source), &sources)) else { continue };
         sound.push(format!("{} holds {}", source.name, counted(waivers.list.len(), "waiver")));
-        let expired = waivers.list.iter().filter(|waiver| waiver.has_expired);
-        warnings.extend(
-            expired
-                .map(|waiver| format!("the waiver of {} expired on {}", waiver.requirement, waiver.expires)),
-        );
+        for waiver in waivers.list.iter().filter(|waiver| waiver.has_expired) {
+            warnings.push(format!("the waiver of {} expired on {}", waiver.requirement, waiver.expires));
+        }
     }
     if has_suites {
-        let loaded = problems.take_all(load(&sources)).unwrap_or_default();
-        sound.extend(
-            loaded
-                .iter()
-                .map(|suite| format!("{} for the role {}", counted(suite.cases.len(), "case"), suite.role)),
-        );
+        for suite in problems.take_all(load(&sources)).unwrap_or_default() {
+            sound.push(format!("{} for the role {}", counted(suite.cases.len(), "case"), suite.role));
+        }
     }
     if json {
-        let (errors, ok) = (problems.iter().map(problem_json).collect::<Value>(), problems.is_empty());
+        let errors: Value = problems.iter().map(problem_json).collect();
+        let ok = problems.is_empty();
         emit_json(&json!({ "ok": ok, "errors": errors, "warnings": warnings, "checked": sound }))?;
     }
     problems.into_result(Ok(()))?;
-    sound.iter().for_each(|line| say(format!("ok: {line}")));
-    warnings.iter().for_each(|line| say(format!("warning: {line}")));
+    for line in sound {
+        say(format!("ok: {line}"));
+    }
+    for line in warnings {
+        say(format!("warning: {line}"));
+    }
     Ok(Exit::Passed)
 }
 
@@ -77,9 +85,29 @@ fn problem_json(Problem { span, message, help }: &Problem) -> Value {
     })
 }
 
-fn is_bench(source: &Arc<Source>) -> bool {
-    Table::parse(source).is_ok_and(|file| {
-        file.get("protocol").is_none()
-            && ["device", "line", "declared"].iter().any(|key| file.get(key).is_some())
-    })
+/// The files that were named, told apart by the keys that they hold.
+#[derive(Default)]
+struct Files {
+    benches: Vec<Arc<Source>>,
+    waiver_files: Vec<Arc<Source>>,
+    suites: Vec<Arc<Source>>,
+}
+
+impl Files {
+    fn sort(sources: Vec<Arc<Source>>) -> Self {
+        let mut files = Self::default();
+        for source in sources {
+            match Table::parse(&source) {
+                Ok(file) if is_bench(&file) => files.benches.push(source),
+                Ok(file) if is_waiver_file(&file) => files.waiver_files.push(source),
+                // Broken TOML is reported when it is loaded as a suite.
+                _ => files.suites.push(source),
+            }
+        }
+        files
+    }
+}
+
+fn is_bench(file: &Table) -> bool {
+    !file.has("protocol") && ["device", "line", "declared"].iter().any(|key| file.has(key))
 }

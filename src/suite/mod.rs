@@ -6,7 +6,6 @@
 //! is the types of `case.rs`, which are all that the engine knows of a suite.
 
 mod actions;
-pub mod builtin;
 mod case;
 mod cases;
 mod charges;

@@ -1,10 +1,6 @@
 //! The rows of `xxd`, `hexdump -C`, `od -t x1` and Wireshark: an offset, octets, and perhaps their text.
 
-use super::Mistake;
-use super::plain::not_hex;
-
-/// The most that one `*` may stand for.
-const MOST_REPEATED: u64 = 64 << 20;
+use super::mistake::{Cause, MOST_REPEATED, Mistake};
 
 #[derive(Default)]
 pub struct Row {
@@ -28,8 +24,9 @@ impl Dump {
     pub fn read(&mut self, line: &str) -> Result<Option<Row>, Mistake> {
         let text = line.trim();
         let (offset, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_hexdigit).count());
-        let (has_colon, rest) = rest.strip_prefix(':').map_or((false, rest), |rest| (true, rest));
-        let wrong = |cause: String| Mistake { column: column_of(text, line), cause };
+        let has_colon = rest.starts_with(':');
+        let rest = rest.strip_prefix(':').unwrap_or(rest);
+        let wrong = |cause: Cause| cause.at(column_of(text, line));
         if text == "*" && self.next.is_some() {
             self.is_starred = true;
             return Ok(Some(Row::default()));
@@ -39,20 +36,16 @@ impl Dump {
         if !has_offset || !self.is_row(offset, has_colon, rest) {
             return if text.is_empty() { Ok(None) } else { self.finish().map(|()| None) };
         }
-        if offset.len() == 7
-            && !has_colon
-            && rest.split_whitespace().next().is_some_and(|word| word.len() > 2)
-        {
-            return Err(wrong(
-                "plain `hexdump` and `od` swap the octets of each pair: use `hexdump -C` or `xxd`".into(),
-            ));
+        // Only `od` and plain `hexdump` write seven digits and no colon, and `od` counts in octal.
+        let is_like_od = offset.len() == 7 && !has_colon;
+        let has_long_words = rest.split_whitespace().next().is_some_and(|word| word.len() > 2);
+        if is_like_od && has_long_words {
+            return Err(wrong(Cause::SwappedPairs));
         }
         if self.next.is_none() {
-            // Only `od` writes seven digits and no colon, and it counts in octal.
-            self.radix = if offset.len() == 7 && !has_colon { 8 } else { 16 };
+            self.radix = if is_like_od { 8 } else { 16 };
         }
-        let offset =
-            u64::from_str_radix(offset, self.radix).map_err(|_| wrong("this offset is not octal".into()))?;
+        let offset = u64::from_str_radix(offset, self.radix).map_err(|_| wrong(Cause::NotOctal))?;
         let repeats = self.repeats_before(offset).map_err(wrong)?;
         let octets = read_octets(rest, line)?;
         self.next = (!octets.is_empty()).then(|| offset.saturating_add(octets.len() as u64));
@@ -62,13 +55,10 @@ impl Dump {
     /// The dump ends here, if there was one.
     pub fn finish(&mut self) -> Result<(), Mistake> {
         self.next = None;
-        match self.is_starred {
-            true => Err(Mistake {
-                column: 1,
-                cause: "no offset follows the `*`, so its length is unknown".into(),
-            }),
-            false => Ok(()),
+        if self.is_starred {
+            return Err(Cause::EndlessStar.at(1));
         }
+        Ok(())
     }
 
     /// Whether a first word that could be an offset is one, and not octets run together.
@@ -90,20 +80,18 @@ impl Dump {
         }
     }
 
-    fn repeats_before(&mut self, offset: u64) -> Result<u64, String> {
-        let (next, width) = (self.next.unwrap_or(offset), self.previous.len() as u64);
-        match (offset.checked_sub(next), std::mem::take(&mut self.is_starred)) {
-            (Some(0), _) => Ok(0),
-            (Some(gap), true) if gap > MOST_REPEATED => Err(format!(
-                "the `*` before this row stands for more than the limit of {} MiB",
-                MOST_REPEATED >> 20
-            )),
-            (Some(gap), true) if gap.is_multiple_of(width) => Ok(gap / width),
+    /// How often the last row must be repeated to reach `offset`.
+    fn repeats_before(&mut self, offset: u64) -> Result<u64, Cause> {
+        let next = self.next.unwrap_or(offset);
+        let width = self.previous.len() as u64;
+        let is_starred = std::mem::take(&mut self.is_starred);
+        match offset.checked_sub(next) {
+            Some(0) => Ok(0),
+            Some(gap) if is_starred && gap > MOST_REPEATED => Err(Cause::LongStar),
+            Some(gap) if is_starred && gap.is_multiple_of(width) => Ok(gap / width),
             // Another dump begins.
-            (None, false) if offset == 0 => Ok(0),
-            _ => Err(format!(
-                "this row is at offset {offset:#X}, and the rows before it end at {next:#X}: something is missing or doubled"
-            )),
+            None if !is_starred && offset == 0 => Ok(0),
+            _ => Err(Cause::Gap { offset, next }),
         }
     }
 }
@@ -122,8 +110,7 @@ fn read_octets(mut rest: &str, line: &str) -> Result<Vec<u8>, Mistake> {
             return Ok(octets);
         }
         if is_apart && shows(text, octets.chunks(4).flat_map(|group| group.iter().rev())) {
-            let cause = "`xxd -e` reverses the octets of each group: leave out `-e`".into();
-            return Err(Mistake { column: 1, cause });
+            return Err(Cause::ReversedGroups.at(1));
         }
         match stray {
             _ if is_hex => {
@@ -132,11 +119,10 @@ fn read_octets(mut rest: &str, line: &str) -> Result<Vec<u8>, Mistake> {
             }
             // The octets were edited after the dump was made.
             _ if is_apart && text.chars().count() == octets.len() => return Ok(octets),
-            Some((index, character)) => return Err(not_hex(character, column_of(&text[index..], line))),
-            None => {
-                let cause = "this word has an odd number of hex digits, and an octet is two".into();
-                return Err(Mistake { column: column_of(text, line), cause });
+            Some((index, character)) => {
+                return Err(Cause::NotHex(character).at(column_of(&text[index..], line)));
             }
+            None => return Err(Cause::OddDigitsInRow.at(column_of(text, line))),
         }
         rest = &text[word.len()..];
     }
