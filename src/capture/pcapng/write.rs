@@ -39,7 +39,7 @@ impl PcapngWriter {
         Self::new(path, File::create(path).map_err(|cause| CaptureError::Write { path: path.into(), cause })?)
     }
 
-    pub(in crate::capture) fn new(path: &Path, file: File) -> Result<Self, CaptureError> {
+    pub fn new(path: &Path, file: File) -> Result<Self, CaptureError> {
         let writer = PcapNgWriter::new(BufWriter::new(file)).map_err(|error| unwritable(path, error))?;
         Ok(Self { path: path.into(), writer, links: BTreeMap::new() })
     }
