@@ -10,6 +10,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 const BUFFER: usize = 1 << 16;
+const LONGEST_DATAGRAM: usize = 65_535;
 /// A pipe is judged by what it gives at once, but by no less than this or a line.
 const LEAST_HEAD: usize = 16;
 const PCAPNG_START: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
@@ -95,15 +96,14 @@ impl Input {
     }
 
     fn read_datagram(&mut self, take: &mut hex::Take) -> Result<(), CaptureError> {
-        let (mut octets, most) = (Vec::new(), u64::from(u16::MAX));
-        let read = self.reader.by_ref().take(most + 1).read_to_end(&mut octets);
-        match read.map_err(|cause| CaptureError::unreadable(&self.name, cause))? as u64 > most {
-            true => Err(CaptureError::input(
-                &self.name,
-                "raw octets of this protocol are one datagram, and this is too long for one",
-            )),
-            false => take(&octets),
+        let mut octets = Vec::new();
+        let mut limited = self.reader.by_ref().take(LONGEST_DATAGRAM as u64 + 1);
+        limited.read_to_end(&mut octets).map_err(|cause| CaptureError::unreadable(&self.name, cause))?;
+        if octets.len() > LONGEST_DATAGRAM {
+            let cause = "raw octets of this protocol are one datagram, and this is too long for one";
+            return Err(CaptureError::input(&self.name, cause));
         }
+        take(&octets)
     }
 
     fn read_raw(&mut self, take: &mut hex::Take) -> Result<(), CaptureError> {

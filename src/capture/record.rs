@@ -2,7 +2,7 @@
 
 use super::{CaptureError, Decoder, Link, Sink};
 use crate::model::{Burst, Event, Hearing, Outcome, Placement, Protocol, Side};
-use crate::record::{Attempt, DeviceHead, Entry, Reader, RecordError};
+use crate::record::{Attempt, Entry, Reader, RecordError};
 use crate::time::Instant;
 use std::io::BufRead;
 
@@ -18,8 +18,9 @@ pub fn read(
     protocols: &[&'static dyn Protocol],
     sink: &mut dyn Sink,
 ) -> Result<(), CaptureError> {
-    let (mut reader, mut started, mut devices) =
-        (Reader::new(name.as_ref(), file), None, Vec::<Device>::new());
+    let mut reader = Reader::new(name.as_ref(), file);
+    let mut started = None;
+    let mut devices: Vec<Device> = Vec::new();
     while let Some(entry) = reader.next_entry()? {
         let wrong = |cause: &str| CaptureError::from(reader.damaged(cause.into()));
         let misplaced = || wrong("this line is out of its place");
@@ -27,8 +28,18 @@ pub fn read(
             Entry::Header(header) if started.is_none() => started = Some(header.started),
             Entry::Header(_) => return Err(misplaced()),
             Entry::Device(head) => {
-                let link = link_of(*head, protocols).map_err(|cause| wrong(&cause))?;
-                let link = Link { index: devices.len(), origin: started, ..link };
+                let protocol = protocols.iter().find(|known| known.catalogue().name == head.protocol);
+                let Some(&protocol) = protocol else {
+                    return Err(wrong(&format!("this rig does not know the protocol `{}`", head.protocol)));
+                };
+                let link = Link {
+                    index: devices.len(),
+                    name: head.label,
+                    protocol,
+                    hearing: Hearing::Run,
+                    conditions: head.conditions,
+                    origin: started,
+                };
                 sink.link(&link)?;
                 devices.push(Device { link, ended: Instant::START });
             }
@@ -49,7 +60,10 @@ pub fn read(
     if reader.is_cut() {
         sink.note("the record's last line is cut short, and is not read")?;
     }
-    started.map(drop).ok_or_else(|| CaptureError::input(name, "the record has no header"))
+    if started.is_none() {
+        return Err(CaptureError::input(name, "the record has no header"));
+    }
+    Ok(())
 }
 
 impl From<RecordError> for CaptureError {
@@ -63,20 +77,6 @@ impl From<RecordError> for CaptureError {
             RecordError::InUse(ref path) => Self::input(path.display(), &error),
         }
     }
-}
-
-fn link_of(head: DeviceHead, protocols: &[&'static dyn Protocol]) -> Result<Link, String> {
-    let protocol = protocols.iter().find(|protocol| protocol.catalogue().name == head.protocol);
-    let protocol =
-        *protocol.ok_or_else(|| format!("this rig does not know the protocol `{}`", head.protocol))?;
-    Ok(Link {
-        index: 0,
-        name: head.label,
-        protocol,
-        hearing: Hearing::Run,
-        conditions: head.conditions,
-        origin: None,
-    })
 }
 
 fn read_attempt(link: &Link, attempt: Attempt, sink: &mut dyn Sink) -> Result<(), CaptureError> {
@@ -100,9 +100,10 @@ fn read_attempt(link: &Link, attempt: Attempt, sink: &mut dyn Sink) -> Result<()
     decoder.finish(sink)?;
     for finding in attempt.result.findings {
         if !matches!(finding.outcome, Outcome::Pass | Outcome::Try { placement: Placement::Inside, .. }) {
-            let (at, rule) =
-                (finding.at - Instant::START, finding.requirement.unwrap_or("preparation".into()));
-            let (expected, seen) = (finding.expected, finding.seen);
+            let at = finding.at - Instant::START;
+            let rule = finding.requirement.unwrap_or("preparation".into());
+            let expected = finding.expected;
+            let seen = finding.seen;
             sink.note(&format!(
                 "the run found at {:.3} s, for {rule}: expected {expected}; seen {seen}",
                 at.as_secs_f64()

@@ -73,7 +73,8 @@ impl Summary {
     }
 
     fn tally(&mut self, link: &Link, side: Side) -> &mut Tally {
-        let (from, is_of_run) = (link.sender(side), link.hearing == Hearing::Run);
+        let from = link.sender(side);
+        let is_of_run = link.hearing == Hearing::Run;
         let known = self
             .tallies
             .iter()
@@ -116,8 +117,8 @@ impl Tally {
 
     fn lines(&self) -> Vec<String> {
         let from = self.from.as_ref().map(|from| format!("{from}: ")).unwrap_or_default();
-        let (octets, frames) =
-            (counted(self.octets as usize, "octet"), counted(self.frames as usize, "item"));
+        let octets = counted(self.octets as usize, "octet");
+        let frames = counted(self.frames as usize, "item");
         let mut lines = vec![format!("{from}{octets} in {frames}, {} with something wrong", self.flawed)];
         if !self.breaches.is_empty() {
             let breaches = self

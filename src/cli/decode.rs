@@ -46,10 +46,11 @@ pub struct Options {
 }
 
 pub fn run(Arguments { file, kind, role, options }: Arguments) -> Result<Exit, Failure> {
-    let link =
-        options.link(role.as_deref(), if role.is_some() { Hearing::OneWay } else { Hearing::Unknown })?;
+    let hearing = if role.is_some() { Hearing::OneWay } else { Hearing::Unknown };
+    let link = options.link(role.as_deref(), hearing)?;
     let input = Input::open(&file, kind)?;
-    let (name, is_run) = (input.name.clone(), input.kind == Kind::Record);
+    let name = input.name.clone();
+    let is_run = input.kind == Kind::Record;
     let mut outputs = options.outputs(input.path.as_deref().as_slice())?;
     match input.read(&link, &protocols::all(), &mut outputs) {
         Ok(()) if outputs.summary.tallies.is_empty() => {
@@ -74,21 +75,14 @@ impl Options {
         let candidates: Vec<_> = roles()
             .filter(|(protocol, _)| wanted.as_ref().is_none_or(|name| name == name_of(*protocol)))
             .collect();
+        if candidates.is_empty() {
+            let known = protocols::all().into_iter().map(name_of);
+            return Err(unknown("protocol", &wanted.unwrap_or_default(), known));
+        }
         let found = candidates.iter().find(|(_, known)| role.is_none_or(|role| normal_name(role) == *known));
         let Some(&(protocol, role)) = found else {
-            let (what, name, known): (_, _, Vec<_>) = match role {
-                Some(role) if !candidates.is_empty() => {
-                    ("role", role.into(), candidates.iter().map(|it| it.1).collect())
-                }
-                _ => (
-                    "protocol",
-                    wanted.unwrap_or_default(),
-                    protocols::all().into_iter().map(name_of).collect(),
-                ),
-            };
-            return Err(Problem::general(format!("unknown {what} `{name}`"))
-                .help(suggest(&name, known))
-                .into());
+            let known = candidates.iter().map(|(_, role)| *role);
+            return Err(unknown("role", role.unwrap_or_default(), known));
         };
         Ok(Link::new(protocol, role, hearing, bench.map_or_else(Settings::default, |bench| bench.settings)))
     }
@@ -96,12 +90,12 @@ impl Options {
     pub fn outputs(&self, inputs: &[&Path]) -> Result<Outputs, Failure> {
         let real = |path: &Path| path.canonicalize().ok();
         let capture = self.pcapng.as_deref().and_then(real);
-        if capture.is_some()
-            && inputs.iter().copied().chain(self.bench.as_deref()).any(|path| real(path) == capture)
-        {
+        let mut being_read = inputs.iter().copied().chain(self.bench.as_deref());
+        if capture.is_some() && being_read.any(|path| real(path) == capture) {
             return Err(Problem::general("--pcapng names a file that is being read: choose another").into());
         }
-        let (out, style) = (io::stdout().lock(), if self.json { Style::Json } else { Style::Text });
+        let out = io::stdout().lock();
+        let style = if self.json { Style::Json } else { Style::Text };
         Ok(Outputs {
             printer: Some(Printer::new(BufWriter::with_capacity(1 << 16, out), style)),
             pcapng: self.pcapng.as_deref().map(PcapngWriter::create).transpose()?,
@@ -110,6 +104,11 @@ impl Options {
     }
 }
 
+fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Failure {
+    Problem::general(format!("unknown {what} `{name}`")).help(suggest(name, known)).into()
+}
+
+/// Hands each frame to the printer, the summary, and the capture if there is one.
 pub struct Outputs {
     /// `None` once its pipe is closed.
     printer: Option<Printer<BufWriter<StdoutLock<'static>>>>,
@@ -136,14 +135,19 @@ impl Outputs {
 
     /// A closed pipe ends the reading, unless a capture is being written.
     fn each(&mut self, call: impl Fn(&mut dyn Sink) -> Result<(), CaptureError>) -> Result<(), CaptureError> {
-        self.pcapng.iter_mut().try_for_each(|pcapng| call(pcapng))?;
-        match self.printer.as_mut().map_or(Err(CaptureError::Unread), |printer| call(printer)) {
-            Err(CaptureError::Unread) => {
-                self.printer = None;
-                self.pcapng.as_ref().map(drop).ok_or(CaptureError::Unread)
-            }
-            other => other,
+        if let Some(pcapng) = &mut self.pcapng {
+            call(pcapng)?;
         }
+        if let Some(printer) = &mut self.printer {
+            match call(printer) {
+                Err(CaptureError::Unread) => self.printer = None,
+                other => return other,
+            }
+        }
+        if self.pcapng.is_none() {
+            return Err(CaptureError::Unread);
+        }
+        Ok(())
     }
 }
 

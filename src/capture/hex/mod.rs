@@ -1,6 +1,7 @@
 //! Hex text as people paste it, in constant memory however long its lines are.
 
 mod dump;
+mod mistake;
 mod plain;
 
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod tests;
 use super::CaptureError;
 use crate::model::Carrier;
 use dump::Dump;
+use mistake::Mistake;
 use plain::Plain;
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -17,12 +19,6 @@ const LONGEST_PART: usize = 4096;
 const BATCH: usize = 1 << 16;
 
 pub type Take<'a> = dyn FnMut(&[u8]) -> Result<(), CaptureError> + 'a;
-
-/// A mistake in the line at hand. Columns count characters, from 1.
-struct Mistake {
-    column: usize,
-    cause: String,
-}
 
 /// Of datagrams, `take` gets one at a time: a line, or a whole dump.
 pub fn read(
@@ -43,8 +39,11 @@ fn read_lines(
     octets: &mut Vec<u8>,
     take: &mut Take,
 ) -> Result<(), CaptureError> {
-    let (mut plain, mut dump) = (Plain::default(), Dump::default());
-    let (mut part, mut number, mut previous) = (Vec::new(), 1, Ending::LineFeed);
+    let mut plain = Plain::default();
+    let mut dump = Dump::default();
+    let mut part = Vec::new();
+    let mut number = 1;
+    let mut previous = Ending::LineFeed;
     loop {
         let ending = next_part(reader, &mut part).map_err(|cause| CaptureError::unreadable(name, cause))?;
         let is_second_half = previous == Ending::Return && ending == Ending::LineFeed && part.is_empty();
@@ -52,7 +51,8 @@ fn read_lines(
             |Mistake { column, cause }| CaptureError::input(format!("{name}:{number}:{column}"), cause);
         let text = String::from_utf8_lossy(&part);
         let is_whole = previous != Ending::More && ending != Ending::More;
-        if let Some(row) = if is_whole { dump.read(&text).map_err(wrong)? } else { None } {
+        let row = if is_whole { dump.read(&text).map_err(wrong)? } else { None };
+        if let Some(row) = row {
             for _ in 0..row.repeats {
                 octets.extend(&row.repeated);
                 hand_over(octets, BATCH, take)?;
@@ -69,11 +69,9 @@ fn read_lines(
         if ending == Ending::Input {
             return dump.finish().map_err(wrong);
         }
-        hand_over(
-            octets,
-            if carrier == Carrier::Stream && reader.buffer().is_empty() { 1 } else { BATCH },
-            take,
-        )?;
+        // The next read may wait for a pipe, so what has come is shown first.
+        let may_wait = carrier == Carrier::Stream && reader.buffer().is_empty();
+        hand_over(octets, if may_wait { 1 } else { BATCH }, take)?;
         number += usize::from(ending != Ending::More && !is_second_half);
         previous = ending;
     }

@@ -1,6 +1,6 @@
 //! Hex with no offsets: run together or apart, with `0x`, `\x`, `$` or `h`, and with comments.
 
-use super::Mistake;
+use super::mistake::{Cause, Mistake};
 use std::borrow::Cow;
 
 #[derive(Default)]
@@ -25,9 +25,12 @@ impl Plain {
             self.column += 1;
             match (self.opener.take(), character.to_digit(16)) {
                 (None, Some(digit)) => self.take_digit(digit as u8, octets),
-                (Some('\\'), _) if character == 'x' => (self.is_marked, self.start) = (true, self.column - 1),
+                (Some('\\'), _) if character == 'x' => {
+                    self.is_marked = true;
+                    self.start = self.column - 1;
+                }
                 (Some('/'), _) if character == '/' => self.is_comment = true,
-                (Some(opener), _) => return Err(not_hex(opener, self.column - 1)),
+                (Some(opener), _) => return Err(Cause::NotHex(opener).at(self.column - 1)),
                 (None, None) => self.take_other(character, octets)?,
             }
         }
@@ -36,7 +39,7 @@ impl Plain {
 
     pub fn end_line(&mut self, octets: &mut Vec<u8>) -> Result<(), Mistake> {
         if let Some(opener) = self.opener {
-            return Err(not_hex(opener, self.column));
+            return Err(Cause::NotHex(opener).at(self.column));
         }
         self.end_word(octets)?;
         *self = Self::default();
@@ -55,7 +58,9 @@ impl Plain {
         match character {
             // The 0 before it has been taken for a digit.
             'x' | 'X' if self.digits % 2 == 1 && self.high == 0 => {
-                (self.digits, self.is_marked, self.start) = (0, true, self.column - 1);
+                self.digits = 0;
+                self.is_marked = true;
+                self.start = self.column - 1;
                 return Ok(());
             }
             'h' | 'H' if self.digits > 0 => self.is_marked = true,
@@ -64,34 +69,26 @@ impl Plain {
             ' ' | ',' | ';' | ':' | '-' | '$' | '[' | ']' | '{' | '}' | '(' | ')' | '<' | '>' => {}
             '"' | '\'' | '`' | '\u{FEFF}' | '\u{200B}' | '\u{1A}' => {}
             _ if character.is_whitespace() => {}
-            _ => return Err(not_hex(character, self.column)),
+            _ => return Err(Cause::NotHex(character).at(self.column)),
         }
         self.end_word(octets)?;
-        (self.is_marked, self.start) = (character == '$', self.column);
+        self.is_marked = character == '$';
+        self.start = self.column;
         Ok(())
     }
 
     fn end_word(&mut self, octets: &mut Vec<u8>) -> Result<(), Mistake> {
-        let cause = match (std::mem::take(&mut self.digits), std::mem::take(&mut self.is_marked)) {
-            (0, true) => "no hex digit follows this prefix".into(),
-            (1, true) => {
-                octets.push(self.high);
-                return Ok(());
-            }
-            (digits, _) if digits % 2 == 0 => return Ok(()),
-            (digits, _) => {
-                format!("this word has an odd number of hex digits ({digits}), and an octet is two")
-            }
-        };
-        Err(Mistake { column: self.start, cause })
-    }
-}
-
-pub fn not_hex(character: char, column: usize) -> Mistake {
-    let shown = character.escape_debug();
-    Mistake {
-        column,
-        cause: format!("`{shown}` is not a hex digit. If these are raw octets, add `--as raw`"),
+        let digits = std::mem::take(&mut self.digits);
+        let is_marked = std::mem::take(&mut self.is_marked);
+        if is_marked && digits == 0 {
+            return Err(Cause::BarePrefix.at(self.start));
+        }
+        if is_marked && digits == 1 {
+            octets.push(self.high);
+        } else if digits % 2 == 1 {
+            return Err(Cause::OddDigits(digits).at(self.start));
+        }
+        Ok(())
     }
 }
 

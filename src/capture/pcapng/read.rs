@@ -1,4 +1,7 @@
-use super::{ATTEMPT, CASE, Description, INBOUND, OUTBOUND};
+//! Reads the packets of a capture, and decodes their octets anew. Each interface is a link with a decoder
+//! of its own, which starts again at each case of a run.
+
+use super::format::{ATTEMPT, CASE, Description, INBOUND, OUTBOUND};
 use crate::capture::{CaptureError, Decoder, Link, Sink};
 use crate::model::{Burst, Protocol, Side};
 use crate::time::{Duration, Instant};
@@ -13,6 +16,25 @@ use std::error::Error;
 use std::io::{ErrorKind, Read};
 
 const MOST_INTERFACES: usize = 1000;
+
+/// What is wrong with one block.
+#[derive(Debug, thiserror::Error)]
+enum BlockError {
+    #[error("the pcapng file ends inside a block")]
+    CutShort,
+    #[error("this is no sound pcapng: {}", with_causes(.0))]
+    Unsound(PcapNgReadError),
+    #[error("there are more than {MOST_INTERFACES} interfaces")]
+    TooManyInterfaces,
+    #[error("this interface has the link type {0:?}, and only USER0 is read")]
+    LinkType(DataLink),
+    #[error("this rig does not know the protocol `{0}`")]
+    UnknownProtocol(String),
+    #[error("this packet has no interface")]
+    NoInterface,
+    #[error("only enhanced packet blocks are read: save it again with Wireshark")]
+    OldPacket,
+}
 
 struct Interface {
     link: Link,
@@ -30,28 +52,30 @@ pub fn read(
     sink: &mut dyn Sink,
 ) -> Result<(), CaptureError> {
     let mut interfaces = Vec::new();
-    let read = read_blocks(name, reader, (assumed, protocols), &mut interfaces, sink);
+    let read = read_blocks(name, reader, assumed, protocols, &mut interfaces, sink);
     read.and(interfaces.iter_mut().try_for_each(|interface| interface.finish(sink)))
 }
 
 fn read_blocks(
     name: &str,
     reader: impl Read,
-    (assumed, protocols): (&Link, &[&'static dyn Protocol]),
+    assumed: &Link,
+    protocols: &[&'static dyn Protocol],
     interfaces: &mut Vec<Interface>,
     sink: &mut dyn Sink,
 ) -> Result<(), CaptureError> {
-    let mut reader = PcapNgReader::new(reader).map_err(|error| CaptureError::input(name, explain(&error)))?;
+    let mut reader =
+        PcapNgReader::new(reader).map_err(|error| CaptureError::input(name, BlockError::from(error)))?;
     // Each section numbers its interfaces from 0.
     let mut first_of_section = 0;
     loop {
         let offset = reader.bytes_parsed();
-        let wrong = |cause: String| CaptureError::input(format!("{name}, at octet {offset}"), cause);
+        let wrong = |cause: BlockError| CaptureError::input(format!("{name}, at octet {offset}"), cause);
         let Some(block) = reader.next_block() else { return Ok(()) };
-        match block.map_err(|error| wrong(explain(&error)))?.0 {
+        match block.map_err(|error| wrong(error.into()))?.0 {
             Block::SectionHeader(_) => first_of_section = interfaces.len(),
             Block::InterfaceDescription(_) if interfaces.len() == MOST_INTERFACES => {
-                return Err(wrong(format!("there are more than {MOST_INTERFACES} interfaces")));
+                return Err(wrong(BlockError::TooManyInterfaces));
             }
             Block::InterfaceDescription(block) => {
                 let link =
@@ -61,12 +85,10 @@ fn read_blocks(
             }
             Block::EnhancedPacket(packet) => {
                 let interface = interfaces.get_mut(first_of_section + packet.interface_id as usize);
-                interface.ok_or_else(|| wrong("this packet has no interface".into()))?.take(packet, sink)?;
+                interface.ok_or_else(|| wrong(BlockError::NoInterface))?.take(packet, sink)?;
             }
             Block::SimplePacket(_) | Block::Packet(_) => {
-                return Err(wrong(
-                    "only enhanced packet blocks are read: save it again with Wireshark".into(),
-                ));
+                return Err(wrong(BlockError::OldPacket));
             }
             _ => {}
         }
@@ -77,9 +99,9 @@ fn link_of(
     block: &InterfaceDescriptionBlock,
     assumed: &Link,
     protocols: &[&'static dyn Protocol],
-) -> Result<Link, String> {
+) -> Result<Link, BlockError> {
     if block.linktype != DataLink::USER0 {
-        return Err(format!("this interface has the link type {:?}, and only USER0 is read", block.linktype));
+        return Err(BlockError::LinkType(block.linktype));
     }
     let mut link = assumed.clone();
     for option in &block.options {
@@ -90,9 +112,9 @@ fn link_of(
                     continue;
                 };
                 let known = protocols.iter().find(|known| known.catalogue().name == protocol);
-                link.protocol =
-                    *known.ok_or_else(|| format!("this rig does not know the protocol `{protocol}`"))?;
-                (link.conditions.role, link.hearing) = (role, hearing);
+                link.protocol = *known.ok_or(BlockError::UnknownProtocol(protocol))?;
+                link.conditions.role = role;
+                link.hearing = hearing;
             }
             _ => {}
         }
@@ -128,10 +150,10 @@ impl Interface {
             ))?;
         }
         let time = Duration::from(packet.timestamp);
-        if self.link.origin.is_none()
-            && self.decoder.is_none()
-            && (time > Duration::ZERO || self.link.hearing.is_two_way())
-        {
+        let is_first = self.link.origin.is_none() && self.decoder.is_none();
+        // Octets that had no times were written with a time of zero.
+        let is_timed = time > Duration::ZERO || self.link.hearing.is_two_way();
+        if is_first && is_timed {
             self.link.origin = jiff::Timestamp::from_microsecond(time.as_micros()).ok();
         }
         let origin = Duration::from_micros(self.link.origin.map_or(0, jiff::Timestamp::as_microsecond));
@@ -146,10 +168,16 @@ impl Interface {
     }
 }
 
-fn explain(error: &PcapNgReadError) -> String {
-    if matches!(error, PcapNgReadError::Io(cause) if cause.kind() == ErrorKind::UnexpectedEof) {
-        return "the pcapng file ends inside a block".into();
+impl From<PcapNgReadError> for BlockError {
+    fn from(error: PcapNgReadError) -> Self {
+        match error {
+            PcapNgReadError::Io(cause) if cause.kind() == ErrorKind::UnexpectedEof => Self::CutShort,
+            other => Self::Unsound(other),
+        }
     }
+}
+
+fn with_causes(error: &PcapNgReadError) -> String {
     let causes = std::iter::successors(Some(error as &dyn Error), |&error| error.source());
-    causes.fold("this is no sound pcapng".into(), |text, cause| format!("{text}: {cause}"))
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

@@ -1,7 +1,9 @@
-use super::{ATTEMPT, CASE, Description, INBOUND, OUTBOUND};
-use crate::capture::{CaptureError, Frame, Input, Kind, Link, Sink, print};
+//! Writes frames as packets. Each carries its decoding as a comment, which Wireshark shows and searches.
+
+use super::format::{ATTEMPT, CASE, Description, INBOUND, OUTBOUND};
+use crate::capture::{CaptureError, Frame, Link, Sink, print};
 use crate::model::text::{brief, printable};
-use crate::model::{Hearing, Protocol, Side};
+use crate::model::{Hearing, Side};
 use pcap_file::DataLink;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
 use pcap_file::pcapng::blocks::interface_description::{
@@ -17,21 +19,6 @@ use std::path::{Path, PathBuf};
 
 /// An option holds under 64 KiB, and a character takes up to four octets.
 const LONGEST_OPTION: usize = 16_000;
-
-/// Streams the traffic of these records, or runs' folders, into one capture.
-pub fn export(
-    records: &[impl AsRef<Path>],
-    path: &Path,
-    protocols: &[&'static dyn Protocol],
-) -> Result<(), CaptureError> {
-    crate::record::replace(path, |file| {
-        let mut writer = PcapngWriter::new(path, file)?;
-        for record in records {
-            Input::open(record.as_ref(), Some(Kind::Record))?.read_record(protocols, &mut writer)?;
-        }
-        writer.flush()
-    })
-}
 
 pub struct PcapngWriter {
     path: PathBuf,
@@ -52,19 +39,21 @@ impl PcapngWriter {
         Self::new(path, File::create(path).map_err(|cause| CaptureError::Write { path: path.into(), cause })?)
     }
 
-    fn new(path: &Path, file: File) -> Result<Self, CaptureError> {
+    pub fn new(path: &Path, file: File) -> Result<Self, CaptureError> {
         let writer = PcapNgWriter::new(BufWriter::new(file)).map_err(|error| unwritable(path, error))?;
         Ok(Self { path: path.into(), writer, links: BTreeMap::new() })
     }
 
     fn write<'a>(&mut self, block: impl PcapNgBlock<'a>) -> Result<(), CaptureError> {
-        self.writer.write_pcapng_block(block).map(drop).map_err(|error| unwritable(&self.path, error))
+        self.writer.write_pcapng_block(block).map_err(|error| unwritable(&self.path, error))?;
+        Ok(())
     }
 }
 
 impl Sink for PcapngWriter {
     fn link(&mut self, link: &Link) -> Result<(), CaptureError> {
-        let (protocol, role) = (link.protocol.catalogue().name.into(), link.conditions.role.clone());
+        let protocol = link.protocol.catalogue().name.into();
+        let role = link.conditions.role.clone();
         let description = serde_json::json!(Description { protocol, role, hearing: link.hearing });
         let options = vec![
             InterfaceDescriptionOption::IfName(option(&link.name)),
