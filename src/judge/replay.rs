@@ -1,9 +1,12 @@
-//! Feeds a recorded attempt to the engine again, and watches what it asks for.
+//! Feeds a recorded attempt to the engine again, with no device, and watches what it asks for.
+//! Verification compares the result with the record's, and the diagrams show the requests.
 
+use super::tries::is_cut_off;
 use crate::engine::{self, Output, Request};
 use crate::model::{AttemptResult, Conditions, Event, Protocol};
 use crate::record::Attempt;
 use crate::suite::Case;
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub struct Replay {
@@ -15,36 +18,50 @@ pub struct Replay {
 }
 
 /// `None` if the rig panics, as it may have done in the run itself.
-pub fn replay(
-    case: &Case,
-    protocol: &dyn Protocol,
-    conditions: &Conditions,
-    attempt: &Attempt,
-) -> Option<Replay> {
+pub fn replay(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: &Attempt) -> Option<Replay> {
+    // The device never became ready for this attempt, so the engine had no part in it.
+    if attempt.inputs.is_empty() && is_cut_off(&attempt.result) {
+        let result = AttemptResult {
+            ending: attempt.result.ending.clone(),
+            findings: Vec::new(),
+            finished: BTreeSet::new(),
+            readings: BTreeSet::new(),
+            confirmed: BTreeSet::new(),
+        };
+        return Some(Replay { result, requests: Vec::new(), fits: true });
+    }
     catch_unwind(AssertUnwindSafe(|| feed(case, protocol, conditions, attempt))).ok()
 }
 
 fn feed(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: &Attempt) -> Replay {
     let conditions = Conditions { allowance: attempt.allowance, ..conditions.clone() };
     let mut engine = engine::Attempt::new(case, protocol, &conditions, attempt.started);
-    let (mut requests, mut fed, mut fits) = (Vec::new(), 0, true);
+    let mut requests = Vec::new();
+    let mut fed = 0;
+    let mut fits = true;
     loop {
         match (engine.next_output(), attempt.inputs.get(fed)) {
             (Output::Ask(request), _) => requests.push((fed, request)),
-            (Output::Done, rest) => {
-                return Replay { result: engine.finish(), requests, fits: fits && rest.is_none() };
+            (Output::Done, None) => break,
+            (Output::Done, Some(_)) | (_, None) => {
+                fits = false;
+                break;
             }
-            (_, None) => return Replay { result: engine.finish(), requests, fits: false },
             (output, Some(input)) => {
-                fits &= match (&output, &input.event) {
-                    (_, Event::Fault(_) | Event::Interrupted) => true,
-                    (Output::Send(octets), Event::Sent(burst)) => *octets == burst.octets,
-                    (Output::Send(_), _) | (_, Event::Sent(_)) => false,
-                    _ => true,
-                };
+                fits &= can_follow(&output, &input.event);
                 engine.handle(input);
                 fed += 1;
             }
         }
+    }
+    Replay { result: engine.finish(), requests, fits }
+}
+
+fn can_follow(output: &Output, event: &Event) -> bool {
+    match (output, event) {
+        (_, Event::Fault(_) | Event::Interrupted) => true,
+        (Output::Send(octets), Event::Sent(burst)) => *octets == burst.octets,
+        (Output::Send(_), _) | (_, Event::Sent(_)) => false,
+        _ => true,
     }
 }

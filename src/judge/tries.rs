@@ -9,91 +9,151 @@ use std::collections::BTreeMap;
 const OUTSIDE_TO_FAIL: usize = 3;
 const LEAST_BUDGET: usize = 6;
 
+/// How many tries of a timing check fell where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Decision {
+pub struct Tally {
+    pub inside: usize,
+    pub undecided: usize,
+    pub outside: usize,
+}
+
+/// A finding or a timing check that did not pass, before the facts of the run are weighed.
+pub(super) struct Shortfall<'a> {
+    pub attempt: usize,
+    pub finding: &'a Finding,
+    /// The device was seen to be wrong. Otherwise the matter is open.
+    pub is_breach: bool,
+    pub tally: Option<Tally>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Decision {
     Pass,
     Fail,
     Open,
 }
 
-/// The tries of one step, each with the index of its attempt.
-#[derive(Debug, Default)]
-pub struct Check<'a> {
-    pub tries: Vec<(usize, Placement, &'a Finding)>,
+struct Try<'a> {
+    attempt: usize,
+    placement: Placement,
+    finding: &'a Finding,
+}
+
+/// The tries of one step.
+#[derive(Default)]
+struct Check<'a> {
+    tries: Vec<Try<'a>>,
     needed: usize,
 }
 
 impl<'a> Check<'a> {
-    pub fn count(&self, wanted: Placement) -> usize {
-        self.tries.iter().filter(|(_, placement, _)| *placement == wanted).count()
-    }
-
-    pub fn decision(&self) -> Decision {
-        let mut inside_runs = self.tries.split(|(_, placement, _)| *placement != Placement::Inside);
-        match self.count(Placement::Outside) {
-            OUTSIDE_TO_FAIL.. => Decision::Fail,
-            0 if inside_runs.any(|run| run.len() >= self.needed) => Decision::Pass,
-            _ => Decision::Open,
+    fn tally(&self) -> Tally {
+        let count = |wanted| self.tries.iter().filter(|one| one.placement == wanted).count();
+        Tally {
+            inside: count(Placement::Inside),
+            undecided: count(Placement::Undecided),
+            outside: count(Placement::Outside),
         }
     }
 
-    /// The try that best explains the decision: the last of the worst.
-    pub fn telling_try(&self) -> Option<(usize, &'a Finding)> {
-        let worst = self.tries.iter().max_by_key(|(_, placement, _)| *placement as u8);
-        worst.map(|&(attempt, _, finding)| (attempt, finding))
+    fn decision(&self) -> Decision {
+        let outside = self.tally().outside;
+        if outside >= OUTSIDE_TO_FAIL {
+            return Decision::Fail;
+        }
+        let mut inside_runs = self.tries.split(|one| one.placement != Placement::Inside);
+        let has_enough_in_a_row = inside_runs.any(|run| run.len() >= self.needed);
+        if outside == 0 && has_enough_in_a_row { Decision::Pass } else { Decision::Open }
     }
 
-    fn budget(&self) -> usize {
-        LEAST_BUDGET.max(2 * self.needed)
+    /// The last of the worst tries stands for a check that did not pass.
+    fn shortfall(&self) -> Option<Shortfall<'a>> {
+        let decision = self.decision();
+        if decision == Decision::Pass {
+            return None;
+        }
+        let last = |wanted| self.tries.iter().rfind(|one| one.placement == wanted);
+        let telling = last(Placement::Outside).or(last(Placement::Undecided)).or(self.tries.last())?;
+        Some(Shortfall {
+            attempt: telling.attempt,
+            finding: telling.finding,
+            is_breach: decision == Decision::Fail,
+            tally: Some(self.tally()),
+        })
+    }
+
+    fn wants_a_try(&self, attempts: &[AttemptResult]) -> bool {
+        let budget = LEAST_BUDGET.max(2 * self.needed);
+        let spent = self.tries.len().max(attempts.len());
+        if self.decision() != Decision::Open || spent >= budget {
+            return false;
+        }
+        // More tries cannot save a requirement that has failed outright.
+        let findings = attempts.iter().flat_map(|attempt| &attempt.findings);
+        let mut failures = findings.filter(|finding| finding.outcome == Outcome::Fail);
+        !failures.any(|failure| self.tries.iter().any(|one| one.finding.requirement == failure.requirement))
     }
 }
 
 /// The timing checks of a case, in the order of their steps.
-pub fn checks<'a>(attempts: impl IntoIterator<Item = &'a AttemptResult>) -> Vec<Check<'a>> {
+fn checks(attempts: &[AttemptResult]) -> Vec<Check<'_>> {
     let mut by_step = BTreeMap::<_, Check>::new();
-    for (index, attempt) in attempts.into_iter().enumerate() {
-        for finding in &attempt.findings {
+    for (attempt, result) in attempts.iter().enumerate() {
+        for finding in &result.findings {
             if let Outcome::Try { placement, needed } = finding.outcome {
                 let check = by_step.entry(finding.step).or_default();
                 check.needed = needed as usize;
-                check.tries.push((index, placement, finding));
+                check.tries.push(Try { attempt, placement, finding });
             }
         }
     }
     by_step.into_values().collect()
 }
 
+/// All that did not pass in a case's attempts: single findings first, and then timing checks.
+pub(super) fn shortfalls(attempts: &[AttemptResult]) -> Vec<Shortfall<'_>> {
+    let mut shortfalls = Vec::new();
+    for (attempt, result) in attempts.iter().enumerate() {
+        for finding in &result.findings {
+            let is_breach = match finding.outcome {
+                Outcome::Fail => true,
+                Outcome::Inconclusive => false,
+                Outcome::Pass | Outcome::Try { .. } => continue,
+            };
+            shortfalls.push(Shortfall { attempt, finding, is_breach, tally: None });
+        }
+    }
+    shortfalls.extend(checks(attempts).iter().filter_map(Check::shortfall));
+    shortfalls
+}
+
 /// The attempts since the case was last begun anew, which is after each time that it was decided.
 pub fn last_round(attempts: &[AttemptResult]) -> &[AttemptResult] {
-    let start =
-        (1..attempts.len()).fold(0, |start, end| if is_decided(&attempts[start..end]) { end } else { start });
+    let mut start = 0;
+    for end in 1..attempts.len() {
+        if is_decided(&attempts[start..end]) {
+            start = end;
+        }
+    }
     &attempts[start..]
+}
+
+/// Something other than the case itself ended the attempt.
+pub(super) fn is_cut_off(attempt: &AttemptResult) -> bool {
+    matches!(attempt.ending, Ending::Silent(_) | Ending::Broken(_) | Ending::Interrupted)
 }
 
 /// The case has run to its end, so a resumed run leaves it alone.
 pub fn is_decided(attempts: &[AttemptResult]) -> bool {
-    let was_cut_off = |last: &AttemptResult| {
-        matches!(last.ending, Ending::Silent(_) | Ending::Broken(_) | Ending::Interrupted)
-    };
-    !needs_another(attempts) && !attempts.last().is_some_and(was_cut_off)
+    !needs_another(attempts) && !attempts.last().is_some_and(is_cut_off)
 }
 
 /// Another attempt is made only for a void one, or for a timing check that is still open.
 pub fn needs_another(attempts: &[AttemptResult]) -> bool {
-    let checks = checks(attempts);
-    let has_failed = |requirement: &Option<String>| {
-        let mut findings = attempts.iter().flat_map(|attempt| &attempt.findings);
-        findings.any(|finding| finding.outcome == Outcome::Fail && finding.requirement == *requirement)
-    };
-    let wants_a_try = |check: &Check| {
-        check.decision() == Decision::Open
-            && check.tries.len().max(attempts.len()) < check.budget()
-            && !check.tries.iter().any(|(_, _, finding)| has_failed(&finding.requirement))
-    };
-    match attempts.last().map(|attempt| &attempt.ending) {
-        None => true,
-        Some(Ending::Void(_)) if attempts.len() < LEAST_BUDGET => true,
-        Some(Ending::Completed | Ending::Void(_)) => checks.iter().any(wants_a_try),
-        Some(_) => false,
+    let Some(last) = attempts.last() else { return true };
+    match last.ending {
+        Ending::Void(_) if attempts.len() < LEAST_BUDGET => true,
+        Ending::Completed | Ending::Void(_) => checks(attempts).iter().any(|check| check.wants_a_try(attempts)),
+        _ => false,
     }
 }

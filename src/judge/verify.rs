@@ -1,13 +1,18 @@
 //! Checks a record against itself: its plan against its suites, and its findings against its octets.
+//!
+//! Each attempt is replayed. Where a replay gives other findings, the run is judged again with
+//! them, to see whether any verdict changes.
 
 use super::judged::Judged;
 use super::replay::replay;
+use super::status::Status;
 use super::suites;
-use super::tries::{self, last_round};
+use super::tries::{last_round, needs_another};
+use crate::document::Problems;
 use crate::model::{AttemptResult, Conditions, Protocol};
 use crate::plan::{Selection, plan};
 use crate::protocols::Sources;
-use crate::record::{Attempt, DeviceHead, DeviceRun, Entry, Intent, Reader, RecordError, RecordFile, Run};
+use crate::record::{Attempt, DeviceRun, Entry, Intent, Reader, RecordError, RecordFile, Run};
 use crate::suite::{Case, Suite};
 use crate::time::{Duration, Instant};
 use std::collections::BTreeMap;
@@ -17,12 +22,58 @@ pub struct Verification {
     pub attempts: usize,
     /// The cases whose verdicts the replay gives again.
     pub confirmed: usize,
-    /// A sentence for each case whose verdict it does not.
-    pub verdicts: Vec<String>,
-    /// The same for each attempt with other findings. Another version may only word them otherwise.
-    pub findings: Vec<String>,
+    /// The cases whose verdicts it does not.
+    pub verdicts: Vec<Changed>,
+    /// The attempts that replay otherwise. Another version may only word its findings otherwise.
+    pub findings: Vec<Flaw>,
     /// What else does not fit, or could not be replayed.
-    pub flaws: Vec<String>,
+    pub flaws: Vec<Flaw>,
+}
+
+/// With the same status twice, the case replays so for other requirements.
+#[derive(Debug)]
+pub struct Changed {
+    pub case: String,
+    pub recorded: Status,
+    pub replayed: Status,
+}
+
+#[derive(Debug)]
+pub enum Flaw {
+    Device { label: String, flaw: DeviceFlaw },
+    Attempt { line: usize, case: String, flaw: AttemptFlaw },
+}
+
+#[derive(Debug)]
+pub enum DeviceFlaw {
+    UnknownProtocol,
+    /// The protocol refuses the declared values, with this message.
+    RefusedSettings(String),
+    UnreadableSuites(Problems),
+    NoSuite,
+    OtherRequirements,
+    OtherFraming,
+    MissingCase(String),
+    AlteredCase(String),
+    /// The case is run where its bench calls for a skip, or the other way round.
+    WrongIntent(String),
+    UnreadableBench(Problems),
+    /// The identity or the declared values are not those of the bench file.
+    OtherBench,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum AttemptFlaw {
+    /// The run ended in order without it.
+    Missing,
+    /// It begins before the one above it ends.
+    Overlaps,
+    Uncalled,
+    UnknownCase,
+    Panics,
+    OtherFindings,
+    /// The rig would not have sent or awaited what is recorded.
+    OtherTraffic,
 }
 
 /// One device of the record, as its entries come by.
@@ -40,123 +91,122 @@ struct Check<'a> {
 }
 
 /// `run` is what `file` alone was read as.
-pub fn verify(
-    run: &Run,
-    file: &RecordFile,
-    protocols: &[&dyn Protocol],
-) -> Result<Verification, RecordError> {
-    let (sources, mut found) = (run.header.sources(), Verification::default());
-    let mut checks = Vec::new();
-    for device in &run.devices {
-        match Check::new(device, &sources, protocols, &mut found.flaws) {
-            Ok(check) => checks.push(Some(check)),
-            Err(cause) => {
-                found.flaws.push(format!("{} cannot be replayed: {cause}", device.head.label));
-                checks.push(None);
+pub fn verify(run: &Run, file: &RecordFile, protocols: &[&dyn Protocol]) -> Result<Verification, RecordError> {
+    let sources = run.header.sources();
+    let mut found = Verification::default();
+    let mut checks = BTreeMap::new();
+    for (index, device) in run.devices.iter().enumerate() {
+        let of_device = |flaw| Flaw::Device { label: device.head.label.clone(), flaw };
+        match load(device, &sources, protocols) {
+            Ok((protocol, suite)) => {
+                found.flaws.extend(plan_flaws(device, &suite, protocol).into_iter().map(of_device));
+                checks.insert(index, Check::new(device, protocol, suite));
             }
+            Err(flaw) => found.flaws.push(of_device(flaw)),
         }
     }
     let mut reader = Reader::open(&file.path)?;
     while let Some(entry) = reader.next_entry()? {
-        let (Entry::Opened { device, .. }
-        | Entry::Attempt(Attempt { device, .. })
-        | Entry::Closed { device, .. }) = entry
-        else {
-            continue;
-        };
-        let Some(Some(check)) = checks.get_mut(device) else { continue };
-        let place = format!("line {}", reader.line_number());
+        let line = reader.line_number();
         match entry {
-            Entry::Attempt(attempt) => check.attempt(&attempt, &sources, &place, &mut found),
-            Entry::Closed { stop: None, .. } => found.flaws.extend(
-                check
-                    .unfinished()
-                    .map(|id| format!("{place}: the run ended in order, yet an attempt at {id} is missing")),
-            ),
-            Entry::Opened { octet_time, .. } => {
+            Entry::Opened { device, octet_time, .. } => {
+                let Some(check) = checks.get_mut(&device) else { continue };
                 check.conditions.octet_time = octet_time.unwrap_or(check.recorded.head.conditions.octet_time);
                 check.previous = None;
+            }
+            Entry::Attempt(attempt) => {
+                let Some(check) = checks.get_mut(&attempt.device) else { continue };
+                check.attempt(&attempt, &sources, line, &mut found);
+            }
+            Entry::Closed { device, stop: None } => {
+                let Some(check) = checks.get(&device) else { continue };
+                for case in check.unfinished() {
+                    found.flaws.push(Flaw::Attempt { line, case: case.clone(), flaw: AttemptFlaw::Missing });
+                }
             }
             _ => {}
         }
     }
-    checks.into_iter().flatten().for_each(|check| check.compare_verdicts(&mut found));
+    for check in checks.into_values() {
+        check.compare_verdicts(&mut found);
+    }
     Ok(found)
 }
 
+fn load<'a>(
+    device: &DeviceRun,
+    sources: &Sources,
+    protocols: &[&'a dyn Protocol],
+) -> Result<(&'a dyn Protocol, Suite), DeviceFlaw> {
+    let head = &device.head;
+    let protocol = protocols.iter().copied().find(|protocol| protocol.catalogue().name == head.protocol);
+    let protocol = protocol.ok_or(DeviceFlaw::UnknownProtocol)?;
+    protocol.check(&head.conditions.settings).map_err(|error| DeviceFlaw::RefusedSettings(error.message))?;
+    let suite = suites::load(sources, protocol, head).map_err(DeviceFlaw::UnreadableSuites)?;
+    Ok((protocol, suite.ok_or(DeviceFlaw::NoSuite)?))
+}
+
 impl<'a> Check<'a> {
-    fn new(
-        recorded: &'a DeviceRun,
-        sources: &Sources,
-        protocols: &[&'a dyn Protocol],
-        flaws: &mut Vec<String>,
-    ) -> Result<Self, String> {
-        let head = &recorded.head;
-        let protocol = protocols.iter().copied().find(|protocol| protocol.catalogue().name == head.protocol);
-        let protocol = protocol.ok_or("its protocol is unknown")?;
-        protocol.check(&head.conditions.settings).map_err(|error| error.message)?;
-        let suite = suites::load(sources, protocol, head)
-            .map_err(|problems| problems.to_string().lines().next().unwrap_or_default().to_owned())?
-            .ok_or("no suite is for its role")?;
-        flaws.extend(
-            plan_flaws(recorded, &suite, protocol).into_iter().map(|flaw| format!("{}: {flaw}", head.label)),
-        );
-        let cases = suite.cases.into_iter().map(|case| (case.info.id.clone(), case)).collect();
-        let conditions = head.conditions.clone();
-        Ok(Self {
+    fn new(recorded: &'a DeviceRun, protocol: &'a dyn Protocol, suite: Suite) -> Self {
+        Self {
             recorded,
             protocol,
-            conditions,
-            cases,
+            conditions: recorded.head.conditions.clone(),
+            cases: suite.cases.into_iter().map(|case| (case.info.id.clone(), case)).collect(),
             replaced: Vec::new(),
             counts: BTreeMap::new(),
             previous: None,
-        })
+        }
     }
 
-    fn attempt(&mut self, attempt: &Attempt, sources: &Sources, place: &str, found: &mut Verification) {
-        let (id, head) = (&attempt.case, &self.recorded.head);
-        let index = self.counts.get(id).copied().unwrap_or_default();
-        if let Some((previous, ended)) = &self.previous {
-            if attempt.started < *ended {
-                found
-                    .flaws
-                    .push(format!("{place}: this attempt at {id} begins before the one above it ends"));
-            } else if previous == id && !self.needs_another(id) {
-                found.flaws.push(format!("{place}: nothing before it called for this attempt at {id}"));
-            }
+    fn attempt(&mut self, attempt: &Attempt, sources: &Sources, line: usize, found: &mut Verification) {
+        let id = &attempt.case;
+        let here = |flaw| Flaw::Attempt { line, case: id.clone(), flaw };
+        if let Some(flaw) = self.misplacement(attempt) {
+            found.flaws.push(here(flaw));
         }
+        let index = self.count(id);
         self.counts.insert(id.clone(), index + 1);
         self.previous = Some((id.clone(), attempt.ended));
-        let generated = self
-            .recorded
-            .generated
-            .get(id)
-            .and_then(|suite| suites::load_generated(suite, sources, self.protocol, head));
+
+        let generated = self.recorded.generated.get(id);
+        let generated =
+            generated.and_then(|suite| suites::load_generated(suite, sources, self.protocol, &self.recorded.head));
         let Some(case) = self.cases.get(id).or(generated.as_ref()) else {
-            return found.flaws.push(format!("{place}: the suites hold no case {id}"));
+            found.flaws.push(here(AttemptFlaw::UnknownCase));
+            return;
         };
         let Some(replayed) = replay(case, self.protocol, &self.conditions, attempt) else {
-            return found.flaws.push(format!("{place}: the rig panics on this attempt at {id}"));
+            found.flaws.push(here(AttemptFlaw::Panics));
+            return;
         };
         found.attempts += 1;
         if replayed.result != attempt.result {
-            found
-                .findings
-                .push(format!("{place}: the octets and times of {id} give other findings than it records"));
+            found.findings.push(here(AttemptFlaw::OtherFindings));
             self.replaced.push((id.clone(), index, replayed.result));
         } else if !replayed.fits {
-            found
-                .findings
-                .push(format!("{place}: in {id} the rig would not have sent or awaited what is recorded"));
+            found.findings.push(here(AttemptFlaw::OtherTraffic));
         }
+    }
+
+    fn misplacement(&self, attempt: &Attempt) -> Option<AttemptFlaw> {
+        let (previous, ended) = self.previous.as_ref()?;
+        if attempt.started < *ended {
+            return Some(AttemptFlaw::Overlaps);
+        }
+        let is_uncalled = *previous == attempt.case && !self.needs_another(previous);
+        is_uncalled.then_some(AttemptFlaw::Uncalled)
+    }
+
+    fn count(&self, id: &str) -> usize {
+        self.counts.get(id).copied().unwrap_or_default()
     }
 
     /// As the run itself decided, from the attempts so far.
     fn needs_another(&self, id: &str) -> bool {
         let mut results = self.recorded.results_of(id);
-        results.truncate(self.counts.get(id).copied().unwrap_or_default());
-        tries::needs_another(last_round(&results))
+        results.truncate(self.count(id));
+        needs_another(last_round(&results))
     }
 
     fn unfinished(&self) -> impl Iterator<Item = &String> {
@@ -175,43 +225,41 @@ impl<'a> Check<'a> {
                 attempt.result = result;
             }
         }
-        let [recorded, again] = [self.recorded, &again].map(|run| Judged::new(run, &[]));
-        for (was, is) in recorded.cases.iter().zip(&again.cases).filter(|(was, _)| was.was_attempted) {
-            let (id, verdict, other) = (&was.info.id, was.verdict.verdict, is.verdict.verdict);
-            if verdict != other {
-                found.verdicts.push(format!("{id} is recorded as {verdict}, and replays as {other}"));
-            } else if was.gaps != is.gaps {
-                found
-                    .verdicts
-                    .push(format!("{id} is recorded as {verdict}, and replays so for other requirements"));
-            } else {
+        let recorded = Judged::new(self.recorded, &[]);
+        let replayed = Judged::new(&again, &[]);
+        for (was, is) in recorded.cases.iter().zip(&replayed.cases).filter(|(was, _)| was.was_attempted) {
+            if was.verdict.status == is.verdict.status && was.verdict.gaps == is.verdict.gaps {
                 found.confirmed += 1;
+                continue;
             }
+            let case = was.info.id.clone();
+            found.verdicts.push(Changed { case, recorded: was.verdict.status, replayed: is.verdict.status });
         }
     }
 }
 
 /// The record's own list of requirements and cases decides the outcome, so it must be the suites'.
-fn plan_flaws(recorded: &DeviceRun, suite: &Suite, protocol: &dyn Protocol) -> Vec<String> {
-    let DeviceHead { requirements, cases, conditions, .. } = &recorded.head;
+fn plan_flaws(recorded: &DeviceRun, suite: &Suite, protocol: &dyn Protocol) -> Vec<DeviceFlaw> {
+    let head = &recorded.head;
     let mut flaws = Vec::new();
-    flaws.extend(
-        (*requirements != suite.requirements).then(|| "its requirements are not those of the suites".into()),
-    );
-    let (_, framing) = conditions.settings.split(protocol.catalogue());
-    flaws.extend((framing != suite.framing).then(|| "its framing is not that of the suites".into()));
-    let planned = plan(suite, protocol.catalogue(), conditions, &Selection::default(), |_| Duration::ZERO);
-    let listed: BTreeMap<_, _> = cases.iter().map(|case| (&case.info.id, case)).collect();
-    for due in &planned {
-        let flaw = match listed.get(&due.info.id) {
-            None => "is missing from its plan",
-            Some(case) if case.info != due.info => "is not as the suites have it",
+    if head.requirements != suite.requirements {
+        flaws.push(DeviceFlaw::OtherRequirements);
+    }
+    let (_, framing) = head.conditions.settings.split(protocol.catalogue());
+    if framing != suite.framing {
+        flaws.push(DeviceFlaw::OtherFraming);
+    }
+    let listed: BTreeMap<_, _> = head.cases.iter().map(|case| (&case.info.id, case)).collect();
+    for due in plan(suite, protocol.catalogue(), &head.conditions, &Selection::default(), |_| Duration::ZERO) {
+        let id = due.info.id.clone();
+        match listed.get(&id) {
+            None => flaws.push(DeviceFlaw::MissingCase(id)),
+            Some(case) if case.info != due.info => flaws.push(DeviceFlaw::AlteredCase(id)),
             Some(case) if case.intent.is_taken() && case.intent != due.intent => {
-                "is not skipped as its bench calls for"
+                flaws.push(DeviceFlaw::WrongIntent(id));
             }
-            Some(_) => continue,
-        };
-        flaws.push(format!("the case {} {flaw}", due.info.id));
+            Some(_) => {}
+        }
     }
     flaws
 }

@@ -1,87 +1,92 @@
-//! Why a case did not pass, for the person who must act on it.
+//! Why a case did not pass, for the person who must act on it: the requirement, what was expected
+//! and seen, and the frames that led up to it.
 
+use super::reasons;
+use super::text::Rows;
 use super::trace::last_messages;
-use crate::judge::{Judged, JudgedCase};
-use crate::judge::{Reason, Verdict};
+use crate::judge::{Judged, JudgedCase, Reason, Status};
 use crate::model::text::{brief_hex, printable};
 use crate::model::{Finding, Measurement, Outcome, Placement};
 use crate::record::Attempt;
 
 const MESSAGES_SHOWN: usize = 8;
+const OCTETS_SHOWN: usize = 48;
 
 /// Printable text, with a block for each reason.
 pub fn explain(judged: &Judged, case: &JudgedCase) -> String {
     let attempts = judged.run.attempts_at(&case.info.id);
-    let block = |reason| [rows(judged, reason, attempts), last_frames(judged, reason, attempts)].concat();
-    let rows = case.verdict.reasons.iter().flat_map(block);
-    printable(&rows.map(|(label, text)| format!("  {label:12}{text}\n")).collect::<String>())
+    let mut text = String::new();
+    for reason in &case.verdict.reasons {
+        let mut rows = rows(judged, reason, attempts);
+        for (index, frame) in last_frames(judged, reason, attempts).into_iter().flatten().enumerate() {
+            rows.push((if index == 0 { "last frames" } else { "" }, frame));
+        }
+        for (label, row) in rows {
+            text += &format!("  {label:12}{row}\n");
+        }
+    }
+    printable(&text)
 }
 
-fn last_frames(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Vec<(&'static str, String)> {
-    let lines = reason.finding.as_ref().zip(judged.protocol).and_then(|((index, finding), protocol)| {
-        Some(last_messages(
-            protocol,
-            &judged.run.parts[0].conditions,
-            attempts.get(*index)?,
-            finding.at,
-            MESSAGES_SHOWN,
-        ))
-    });
-    std::iter::once("last frames").chain(std::iter::repeat("")).zip(lines.unwrap_or_default()).collect()
+fn last_frames(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Option<Vec<String>> {
+    let miss = reason.miss()?;
+    let attempt = attempts.get(miss.attempt)?;
+    let conditions = &judged.run.parts[0].conditions;
+    Some(last_messages(judged.protocol?, conditions, attempt, miss.finding.at, MESSAGES_SHOWN))
 }
 
 /// One reason, as labelled rows.
-pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Vec<(&'static str, String)> {
+pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Rows {
     let mut rows = Vec::new();
-    let label = if reason.verdict == Verdict::Pass { "warning" } else { "requirement" };
-    let requirement = judged
-        .run
-        .head
-        .requirements
-        .iter()
-        .find(|requirement| Some(&requirement.id) == reason.requirement.as_ref());
-    rows.extend(requirement.map(|requirement| {
-        (label, format!("{} (clause {}): {}", requirement.id, requirement.clause, requirement.text))
-    }));
-    let Some((_, finding)) = &reason.finding else {
-        rows.extend(reason.remarks.iter().map(|remark| ("note", remark.clone())));
-        return rows;
-    };
-    rows.extend([
-        ("step", finding.place.to_string()),
-        ("expected", finding.expected.clone()),
-        ("seen", finding.seen.clone()),
-    ]);
-    rows.extend(finding.measured.iter().map(|measured| ("measured", describe(measured))));
-    rows.extend(tries(finding, attempts).map(|tries| ("tries", tries)));
-    rows.extend((!finding.octets.is_empty()).then(|| ("octets", brief_hex(&finding.octets, 48))));
-    rows.extend(reason.remarks.iter().map(|remark| ("note", remark.clone())));
+    if let Some(requirement) = judged.run.head.requirements.iter().find(|known| reason.is_about(&known.id)) {
+        let label = if reason.status == Status::Warning { "warning" } else { "requirement" };
+        rows.push((label, format!("{} (clause {}): {}", requirement.id, requirement.clause, requirement.text)));
+    }
+    if let Some(miss) = reason.miss() {
+        rows.extend(finding_rows(&miss.finding, attempts));
+    }
+    rows.extend(reasons::remarks(reason).into_iter().map(|remark| ("note", remark)));
     rows
 }
 
-fn describe(Measurement { interval, least, most, .. }: &Measurement) -> String {
-    let limits = [least.map(|least| format!("at least {least}")), most.map(|most| format!("at most {most}"))];
-    format!(
-        "from {interval}; the limit is {}",
-        limits.into_iter().flatten().collect::<Vec<_>>().join(" and ")
-    )
+fn finding_rows(finding: &Finding, attempts: &[Attempt]) -> Rows {
+    let mut rows = vec![
+        ("step", finding.place.to_string()),
+        ("expected", finding.expected.to_string()),
+        ("seen", finding.seen.to_string()),
+    ];
+    if let Some(measured) = &finding.measured {
+        rows.push(("measured", describe(measured)));
+    }
+    let tries = tries(finding, attempts);
+    if tries.len() > 1 {
+        rows.push(("tries", tries.join("; ")));
+    }
+    if !finding.octets.is_empty() {
+        rows.push(("octets", brief_hex(&finding.octets, OCTETS_SHOWN)));
+    }
+    rows
 }
 
-/// Every try of the finding's step, if it had more than one.
-fn tries(finding: &Finding, attempts: &[Attempt]) -> Option<String> {
-    let same_step = attempts
-        .iter()
-        .flat_map(|attempt| &attempt.result.findings)
-        .filter(|other| other.step == finding.step);
-    let tell = |other: &Finding| {
+fn describe(measured: &Measurement) -> String {
+    let least = measured.least.map(|least| format!("at least {least}"));
+    let most = measured.most.map(|most| format!("at most {most}"));
+    let limits: Vec<String> = least.into_iter().chain(most).collect();
+    format!("from {}; the limit is {}", measured.interval, limits.join(" and "))
+}
+
+/// Every try of the finding's step.
+fn tries(finding: &Finding, attempts: &[Attempt]) -> Vec<String> {
+    let findings = attempts.iter().flat_map(|attempt| &attempt.result.findings);
+    let mut tries = Vec::new();
+    for other in findings.filter(|other| other.step == finding.step) {
+        let Some(measured) = &other.measured else { continue };
         let remark = match other.outcome {
             Outcome::Try { placement: Placement::Inside, .. } => "",
             Outcome::Try { placement: Placement::Undecided, .. } => " (too close)",
             _ => " (outside)",
         };
-        Some(format!("{}{remark}", other.measured.as_ref()?.interval))
-    };
-    Some(same_step.filter_map(tell).collect::<Vec<_>>())
-        .filter(|tries| tries.len() > 1)
-        .map(|tries| tries.join("; "))
+        tries.push(format!("{}{remark}", measured.interval));
+    }
+    tries
 }

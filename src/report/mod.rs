@@ -1,4 +1,7 @@
-//! Views of a record.
+//! Views of a judged run: the console, JUnit, JSON, the HTML report and the difference of two runs.
+//!
+//! A view decides nothing. It shows the statuses that `judge` gave, and this is the only module
+//! that puts their reasons into words, so that every view says the same.
 
 mod command;
 pub mod console;
@@ -8,9 +11,14 @@ mod facts;
 pub mod html;
 pub mod json;
 pub mod junit;
-pub mod outcome;
+mod outcome;
+pub mod reasons;
+pub mod text;
 mod timing;
+mod tone;
 mod trace;
+pub mod verification;
 
 pub use command::suite_file_name;
 pub use detail::explain;
+pub use tone::Tone;

@@ -1,0 +1,51 @@
+//! The digests of the suites that each release had built in.
+//!
+//! The built-in suites change from release to release. A device that was accepted with the suites
+//! of its day stays accepted, so a release adds its digests here and never removes any. They are
+//! the "Suites" digests in the report of `run --reference`, one for each role.
+
+use crate::record::{DeviceHead, Digest, Header};
+use super::suites;
+use crate::protocols::Sources;
+
+struct Release {
+    version: &'static str,
+    /// Each role, with the digest of its suites.
+    digests: &'static [(&'static str, &'static str)],
+}
+
+const RELEASES: &[Release] = &[Release {
+    version: "0.1.0",
+    digests: &[
+        ("st", "36b7fc5225562ff56dd477ae6098f1d60cd3be6786b2b608864216c1d2597d5e"),
+        ("udt", "3b4b8869d1c711a3f1a7b5af648fddb4e4b100de640c4b57858a2a0cd33fabce"),
+        ("edt", "5d2cfed98084344527209dd57e008aee412ab0f18d1fe2c621f884792275359c"),
+        ("tap-entry", "338fddaa2b5fc22ca303d1baa89979fc8796a1a56b79e1c7302d95d49a997097"),
+        ("tap-terminal", "37464de5c8a652fa8fbad6aa7780ff998eede7d607c1d3daad424086c39a72a0"),
+        ("monp", "7403da84ac5e48e0adf74855b586be86237826b1e83633ee4477c7816f88aef7"),
+        ("sds", "7e6352182c2f676cc4024c1b97296764b36a9f6320aee8f35762885118b005e7"),
+    ],
+}];
+
+/// Where the suites of a record come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    BuiltIn,
+    /// They were built into this earlier release, which also made the run.
+    Release(&'static str),
+    Other,
+}
+
+impl Origin {
+    /// `digest` is that of the record's suites for the device. A run that a later rig makes with a
+    /// release's suites leaves out what has been added since, so it does not count as the release's.
+    pub(super) fn of(digest: Digest, header: &Header, device: &DeviceHead) -> Self {
+        let printed = digest.to_string();
+        let entry = (device.conditions.role.as_str(), printed.as_str());
+        let maker = RELEASES.iter().find(|release| release.version == header.rig_version);
+        if let Some(release) = maker.filter(|release| release.digests.contains(&entry)) {
+            return Self::Release(release.version);
+        }
+        if digest == suites::digest(&Sources::built_in(), device) { Self::BuiltIn } else { Self::Other }
+    }
+}

@@ -1,0 +1,52 @@
+//! What stood in for a real device or a real line. A run with a stand-in accepts no device.
+
+use super::judged::Judged;
+use crate::model::Carrier;
+use crate::record::{DeviceRun, LineKind};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum StandIn {
+    VirtualClock,
+    /// Octets took no time on the line.
+    UnpacedLine,
+    /// One of the rig's own reference devices, behind a port.
+    ReferenceDevice,
+    Emulator,
+    Pty,
+}
+
+/// Those of any part of the run.
+pub fn stand_ins(device: &Judged) -> BTreeSet<StandIn> {
+    let run = device.run;
+    let mut found: BTreeSet<StandIn> = run.lines.iter().filter_map(|line| of_line(line.kind)).collect();
+    let takes_time = device.protocol.is_none_or(|protocol| protocol.catalogue().carrier == Carrier::Stream);
+    if found.is_empty() && takes_time && run.parts.iter().any(|part| part.was_unpaced) {
+        found.insert(StandIn::UnpacedLine);
+    }
+    if is_named_as_reference(run) && !found.contains(&StandIn::VirtualClock) {
+        found.insert(StandIn::ReferenceDevice);
+    }
+    found
+}
+
+fn of_line(kind: LineKind) -> Option<StandIn> {
+    match kind {
+        LineKind::Virtual => Some(StandIn::VirtualClock),
+        LineKind::Pty => Some(StandIn::Pty),
+        LineKind::Emulator => Some(StandIn::Emulator),
+        LineKind::Serial | LineKind::Network => None,
+    }
+}
+
+/// Nothing on the line tells a reference device from a real one: only the name that `sim` gives it.
+fn is_named_as_reference(run: &DeviceRun) -> bool {
+    let words = |text: &str| -> Vec<String> {
+        text.split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(str::to_lowercase)
+            .collect()
+    };
+    let reference = words(&format!("reference {}", run.head.conditions.role));
+    words(&run.head.label).windows(reference.len()).any(|window| window == reference)
+}
