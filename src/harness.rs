@@ -13,15 +13,13 @@
 
 use crate::bench::{Bench, BenchError, Opened, Signals, WhenBusy};
 use crate::document::{Problems, Source};
-use crate::judge::Verdict;
 use crate::judge::waiver::Waivers;
-use crate::judge::{Exit, Judged, Standing};
+use crate::judge::{Exit, Facts, Judged, Standing, Status};
 use crate::plan::Selection;
 use crate::protocols::Sources;
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, PlannedCase};
 use crate::report::explain;
 use crate::runner::{Driver, Job};
-use crate::protocols::Sources;
 use crate::{project, protocols};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 use std::path::PathBuf;
@@ -94,7 +92,13 @@ impl Harness {
                 bench.paperwork.waivers.as_deref().map(Source::read).transpose()?.as_ref(),
                 &sources,
             )?;
-            let device = Arc::new(Device { job, waivers, opened: Mutex::new(None), worst: worst.clone() });
+            let device = Arc::new(Device {
+                facts: Mutex::new(Facts::new(&job.head.requirements)),
+                job,
+                waivers,
+                opened: Mutex::new(None),
+                worst: worst.clone(),
+            });
             trials.extend(cases.into_iter().map(|case| {
                 let (name, device) =
                     (format!("{}::{}", case.info.requirements.join("+"), case.info.id), device.clone());
@@ -109,6 +113,8 @@ impl Harness {
 struct Device {
     job: Job,
     waivers: Waivers,
+    /// What the trials so far have shown of the device.
+    facts: Mutex<Facts>,
     /// The first trial opens the port, and it stays open, since opening it may reset a board.
     opened: Mutex<Option<Result<Opened, BenchError>>>,
     worst: Arc<Mutex<Exit>>,
@@ -117,19 +123,28 @@ struct Device {
 impl Device {
     fn trial(&self, planned: PlannedCase) -> Result<Completion, Failed> {
         let run = self.run(planned).map_err(|error| self.failure(Exit::Broken, error.to_string()))?;
-        let judged = Judged::new(&run, &protocols::all()).with_waivers(&self.waivers);
+        let mut facts = self.facts.lock().unwrap_or_else(PoisonError::into_inner);
+        let info = &run.head.cases[0].info;
+        facts.learn(info, &run.results_of(&info.id));
+        let judged = Judged::with_facts(&facts, &run, &protocols::all()).with_waivers(&self.waivers);
         let case = &judged.cases[0];
-        match (case.verdict.verdict, &case.verdict.skip) {
-            (Verdict::Pass, _) => Ok(Completion::Completed),
-            _ if case.standing == Standing::Waived => Ok(Completion::ignored_with("waived")),
-            // cargo-nextest shows a trial that is ignored while it runs as passed.
-            (Verdict::Skipped, Some(skip)) if std::env::var_os("NEXTEST").is_none() => {
-                Ok(Completion::ignored_with(skip))
-            }
-            (verdict, _) => {
-                Err(self.failure(judged.exit(false), format!("{verdict}\n{}", explain(&judged, case))))
-            }
+        let status = case.verdict.status;
+        if status.has_passed() {
+            return Ok(Completion::Completed);
         }
+        if case.standing == Standing::Waived {
+            return Ok(Completion::ignored_with("waived"));
+        }
+        // cargo-nextest shows a trial that is ignored while it runs as passed.
+        if let Some(skip) = &case.verdict.skip
+            && status == Status::Skipped
+            && std::env::var_os("NEXTEST").is_none()
+        {
+            return Ok(Completion::ignored_with(skip));
+        }
+        let caveat =
+            if case.verdict.may_change { ", though a whole run may settle it otherwise" } else { "" };
+        Err(self.failure(judged.exit(false), format!("{status}{caveat}\n{}", explain(&judged, case))))
     }
 
     fn run(&self, planned: PlannedCase) -> Result<DeviceRun, BenchError> {

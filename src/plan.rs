@@ -56,8 +56,8 @@ pub fn plan(
     };
     let mut planned: Vec<_> = cases.iter().copied().map(plan_one).collect();
     if let Some(shard) = selection.shard {
-keep_shard(&mut planned, shard);
-}
+        keep_shard(&mut planned, shard);
+    }
     planned
 }
 

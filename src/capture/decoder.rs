@@ -3,6 +3,7 @@
 use super::per_side::PerSide;
 use super::{CaptureError, Complaint, Frame, Link, Sink};
 use crate::model::{Burst, Carrier, FLAW, NOTE, Observation, Observer, RuleCheck, SHARED, Seen, Side};
+use crate::report::words;
 use crate::time::Instant;
 
 /// With few messages alive at once, the allocator reuses their memory at no cost.
@@ -95,7 +96,7 @@ impl Decoder {
         let Some((seen, _)) = breach else { return };
         let settings = &self.link.conditions.settings;
         let catalogue = self.link.protocol.catalogue();
-        let advice = rests_on.and_then(|name| settings.assumption(catalogue, name)?.advice);
+        let advice = rests_on.and_then(|name| words::advice(&settings.assumption(catalogue, name)?));
         let doubt = advice.as_ref().map(|advice| format!("; but {advice}")).unwrap_or_default();
         let text = format!("{seen} (expected {expected}){doubt}");
         self.frame.complaints.push(Complaint {

@@ -26,6 +26,7 @@ impl Link {
             settings,
             control: ControlKind::None,
             octet_time: Duration::ZERO,
+            serial: None,
             allowance: Allowance::default(),
             has_modem_lines: false,
             is_udp: false,

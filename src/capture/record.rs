@@ -1,8 +1,9 @@
 //! The traffic of a run's record, a line of the file at a time.
 
 use super::{CaptureError, Decoder, Link, Sink};
-use crate::model::{Burst, Event, Hearing, Outcome, Placement, Protocol, Side};
-use crate::record::{Attempt, Entry, Reader, RecordError};
+use crate::model::{Burst, Event, Hearing, Protocol, Side};
+use crate::record::{Attempt, Damage, Entry, Reader, RecordError};
+use crate::report::words;
 use crate::time::Instant;
 use std::io::BufRead;
 
@@ -22,15 +23,14 @@ pub fn read(
     let mut started = None;
     let mut devices: Vec<Device> = Vec::new();
     while let Some(entry) = reader.next_entry()? {
-        let wrong = |cause: &str| CaptureError::from(reader.damaged(cause.into()));
-        let misplaced = || wrong("this line is out of its place");
+        let misplaced = || CaptureError::from(reader.damaged(Damage::OutOfPlace));
         match entry {
             Entry::Header(header) if started.is_none() => started = Some(header.started),
             Entry::Header(_) => return Err(misplaced()),
             Entry::Device(head) => {
                 let protocol = protocols.iter().find(|known| known.catalogue().name == head.protocol);
                 let Some(&protocol) = protocol else {
-                    return Err(wrong(&format!("this rig does not know the protocol `{}`", head.protocol)));
+                    return Err(reader.damaged(Damage::UnknownProtocol(head.protocol)).into());
                 };
                 let link = Link {
                     index: devices.len(),
@@ -99,11 +99,11 @@ fn read_attempt(link: &Link, attempt: Attempt, sink: &mut dyn Sink) -> Result<()
     }
     decoder.finish(sink)?;
     for finding in attempt.result.findings {
-        if !matches!(finding.outcome, Outcome::Pass | Outcome::Try { placement: Placement::Inside, .. }) {
+        if !finding.outcome.is_good() {
             let at = finding.at - Instant::START;
-            let rule = finding.requirement.unwrap_or("preparation".into());
-            let expected = finding.expected;
-            let seen = finding.seen;
+            let rule = finding.requirement.as_deref().unwrap_or("preparation");
+            let expected = words::expected(&finding);
+            let seen = words::seen(&finding);
             sink.note(&format!(
                 "the run found at {:.3} s, for {rule}: expected {expected}; seen {seen}",
                 at.as_secs_f64()

@@ -2,6 +2,7 @@
 
 use super::per_side::PerSide;
 use super::{CaptureError, Decoder, Link, Sink};
+use crate::bench::host::PortError;
 use crate::bench::{Bench, BenchError, Opened, Rig, Signals, WhenBusy};
 use crate::engine::Wake;
 use crate::model::{Burst, Event, Side};
@@ -71,8 +72,8 @@ impl Tap {
             let laggard = if silences.device > silences.rig { Side::Device } else { Side::Rig };
             let event = self.events.recv_timeout(STALL.into()).ok();
             let Some((side, event)) = event.filter(|_| silences[laggard] < STALL) else {
-                let cause = format!("a read has not returned for {STALL}");
-                return Err(BenchError::Unusable { port: self.ports[laggard].clone(), cause }.into());
+                let stalled = PortError::Stalled { port: self.ports[laggard].clone(), limit: STALL };
+                return Err(BenchError::from(stalled).into());
             };
             let until = &mut quiet[side];
             match event {
@@ -85,7 +86,7 @@ impl Tap {
                     silences.rig = silences.rig + REPORT_PERIOD;
                     silences.device = silences.device + REPORT_PERIOD;
                 }
-                Event::Fault(cause) => return Err(BenchError::Command(cause).into()),
+                Event::Fault(cause) => return Err(BenchError::Trouble(cause).into()),
                 Event::Interrupted => listening -= 1,
                 _ => {}
             }

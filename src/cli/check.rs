@@ -10,6 +10,8 @@ use crate::model::text::counted;
 use crate::project::load;
 use crate::protocols;
 use crate::protocols::Sources;
+use crate::report::Tone;
+use crate::report::text::Styled;
 use crate::suite::read_files;
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -68,10 +70,10 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     problems.into_result(Ok(()))?;
     for line in sound {
-        say(format!("ok: {line}"));
+        say(Styled::headed(Tone::Good, "ok", format!(": {line}")));
     }
     for line in warnings {
-        say(format!("warning: {line}"));
+        say(Styled::headed(Tone::Doubt, "warning", format!(": {line}")));
     }
     Ok(Exit::Passed)
 }

@@ -6,8 +6,8 @@ use crate::document::Problem;
 use crate::judge::{Exit, Judged};
 use crate::protocols;
 use crate::record::DeviceRun;
-use crate::report::console::one_line;
 use crate::report::diff::diff;
+use crate::report::text::one_line;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 

@@ -4,14 +4,16 @@ use super::terminal::{Format, emit_json};
 use super::{Failure, say};
 use crate::bench::Bench;
 use crate::document::Problem;
-use crate::judge::{Exit, Judged};
-use crate::judge::{RequirementVerdict, Verdict};
+use crate::judge::{Exit, Judged, RequirementStatus};
 use crate::model::{Character, FaultInfo, Protocol, Strength};
 use crate::plan::Selection;
 use crate::project::suite_for;
 use crate::project::{find_role, load};
 use crate::protocols;
+use crate::protocols::Sources;
+use crate::report::Tone;
 use crate::report::console;
+use crate::report::text::Styled;
 use crate::runner::Job;
 use crate::suite::Suite;
 use rayon::prelude::*;
@@ -72,13 +74,9 @@ pub fn try_fault(
     let run = Job::unestimated(bench, suite, selection).run_in_memory();
     let judged = Judged::new(&run, &[protocol]);
     // A warning is the worst that can befall a *should*.
-    let reasons = || judged.cases.iter().flat_map(|case| &case.verdict.reasons);
-    let is_warned = |id| {
-        reasons().any(|reason| reason.verdict == Verdict::Pass && reason.requirement.as_ref() == Some(id))
-    };
-    let missed = judged.requirements.iter().filter(|(requirement, verdict)| {
-        *verdict == RequirementVerdict::Fail
-            || requirement.strength == Strength::Should && is_warned(&requirement.id)
+    let missed = judged.requirements.iter().filter(|(requirement, status)| match status {
+        RequirementStatus::Fail => true,
+        _ => requirement.strength == Strength::Should && judged.warns_of(&requirement.id),
     });
     let failed = missed.map(|(requirement, _)| requirement.id.clone()).collect();
     Caught { failed, conclusion: console::conclusion(&[judged]) }
@@ -129,7 +127,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         caught += usize::from(is_caught);
         let tried = rows.push_mut(fault_json(fault));
         (tried["caught"], tried["failed"]) = (is_caught.into(), result.failed.clone().into());
-        say(format!("{:7} {}", if is_caught { "caught" } else { "MISSED" }, row(fault)));
+        let (tone, word) = if is_caught { (Tone::Good, "caught") } else { (Tone::Bad, "MISSED") };
+        say(Styled::headed(tone, word, format!("  {}", row(fault))));
         fault.also_fails.iter().for_each(|(id, reason)| say(format!("{:13}also fails {id}: {reason}", "")));
         if let Some(complaint) = result.complaint(fault) {
             say(format!("{:13}{complaint}; failed: {}", "", result.failed.join(" ")));

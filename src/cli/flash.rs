@@ -6,6 +6,7 @@ use crate::document::Problem;
 use crate::judge::Exit;
 use crate::model::Ending;
 use crate::protocols;
+use crate::report::words;
 use crate::runner::Driver;
 use std::path::PathBuf;
 
@@ -43,10 +44,12 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let started = Driver { device: 0, protocol: bench.protocol, conditions: &conditions, rig: rig.as_mut() }
         .await_device();
     rig.close()?;
-    let (told, exit) = match started {
+    let (told, exit) = match started.map_err(|ending| *ending) {
         Ok(()) => ("started: the device speaks on its line".into(), Exit::Passed),
         Err(Ending::Broken(cause)) => return Err(BenchError::Trouble(cause).into()),
-        Err(Ending::Silent(advice)) => (format!("not started: {advice}"), Exit::Undecided),
+        Err(Ending::Silent(silence)) => {
+            (format!("not started: {}", words::silence(&silence)), Exit::Undecided)
+        }
         Err(_) => ("interrupted before the device was heard".into(), Exit::Undecided),
     };
     say(told);

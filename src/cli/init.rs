@@ -8,6 +8,7 @@ use crate::doctor::{Diagnosis, Found, diagnose};
 use crate::document::{Problem, Source};
 use crate::judge::Exit;
 use crate::model::Catalogue;
+use crate::protocols::Sources;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

@@ -2,8 +2,8 @@
 
 use crate::bench::Bench;
 use crate::document::{Problem, Problems};
+use crate::model::Character;
 use crate::model::text::{listed, normal_name, suggest};
-use crate::model::{Character, Protocol};
 use crate::plan::Selection;
 use crate::project::{find_role, load_for, reference_benches, suite_for};
 use crate::protocols;
@@ -11,7 +11,6 @@ use crate::protocols::Sources;
 use crate::record::Shard;
 use crate::runner::Job;
 use crate::suite::Suite;
-use crate::protocols::Sources;
 use std::path::PathBuf;
 use std::sync::Arc;
 

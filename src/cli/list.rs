@@ -8,7 +8,7 @@ use crate::judge::{Exit, by_requirement};
 use crate::model::Requirement;
 use crate::model::text::counted;
 use crate::record::{DeviceHead, Intent, PlannedCase};
-use crate::report::console::span;
+use crate::report::text::span;
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]

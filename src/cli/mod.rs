@@ -23,11 +23,11 @@ pub use faults::{Caught, try_fault};
 
 use crate::bench::BenchError;
 use crate::document::{Problem, Problems};
-
 use crate::judge::Exit;
 use crate::record::RecordError;
+use crate::report::Tone;
+use crate::report::text::Styled;
 use clap::{Parser, Subcommand};
-
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -110,11 +110,10 @@ impl From<Problem> for Failure {
 
 impl Failure {
     fn tell(&self) -> Exit {
-        complain(if let Self::Input(problems) = self {
-            problems.to_string()
-        } else {
-            format!("error: {self}")
-        });
+        match self {
+            Self::Input(problems) => complain(problems.to_string()),
+            _ => complain(Styled::headed(Tone::Bad, "error", format!(": {self}"))),
+        }
         match self {
             Self::Input(_) | Self::Record(RecordError::Read { .. } | RecordError::Damaged { .. }) => {
                 Exit::BadInput

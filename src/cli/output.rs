@@ -3,15 +3,13 @@
 use super::terminal::emit_json;
 use super::{Failure, say};
 use crate::capture::{self, PCAPNG_FILE};
-use crate::judge::Verdict;
+use crate::judge::acceptance::{Assessment, assess};
 use crate::judge::waiver::Waivers;
 use crate::judge::{Exit, Judged};
 use crate::protocols;
-use crate::protocols::Sources;
 use crate::record::{self, RecordError, Run};
 use crate::report::html::{self, HTML_FILE, Subject};
 use crate::report::junit::{self, JUNIT_FILE};
-use crate::report::outcome::{Assessment, assess};
 use crate::report::{console, json, suite_file_name};
 use std::io::Write;
 use std::path::Path;
@@ -21,7 +19,10 @@ const REPORTS: &[&str] = &[JUNIT_FILE, HTML_FILE, PCAPNG_FILE];
 
 /// A run that is killed must not leave an earlier run's reports beside its own record.
 pub fn remove_reports(folder: &Path) {
-    REPORTS.iter().for_each(|name| drop(std::fs::remove_file(folder.join(name))));
+    for name in REPORTS {
+        // Most often there is none.
+        let _ = std::fs::remove_file(folder.join(name));
+    }
 }
 
 pub struct Conclusion<'a> {
@@ -49,9 +50,7 @@ impl Conclusion<'_> {
             Ok(write_generated_suites(&devices, folder)?)
         });
         let written = written.map_or_else(|failure: Failure| failure.tell(), |()| Exit::Passed);
-        say(console::findings(&devices)
-            + &console::outcome(&devices, &assessments)
-            + &console::closing_line(&devices));
+        say(console::ending(&devices, &assessments));
         let exit =
             devices.iter().map(|device| device.exit(self.complete)).fold(written.max(self.exit), Exit::max);
         let emitted = self.json.then(|| emit_json(&json::run(&devices, &assessments, exit)));
@@ -69,9 +68,7 @@ fn write_reports(subject: &Subject) -> Result<(), Failure> {
 
 fn write_generated_suites(devices: &[Judged], folder: &Path) -> Result<(), RecordError> {
     for device in devices {
-        let troubled = device.cases.iter().filter(|case| {
-            case.was_attempted && !matches!(case.verdict.verdict, Verdict::Pass | Verdict::Skipped)
-        });
+        let troubled = device.cases.iter().filter(|case| case.verdict.status.is_troubled());
         for suite in troubled.filter_map(|case| device.run.generated.get(&case.info.id)) {
             let path = folder.join(suite_file_name(suite));
             replace(&path, &suite.text)?;

@@ -1,11 +1,12 @@
 //! What a user sees while a run goes on: a line for each case, and one with the time left.
 
 use super::say;
-use crate::judge::{Course, Judge};
+use crate::judge::{Course, Facts, judge_case};
 use crate::model::CaseInfo;
 use crate::model::text::{counted, printable};
 use crate::record::{DeviceRun, Intent};
-use crate::report::console::{case_line, span};
+use crate::report::console::case_line;
+use crate::report::text::span;
 use crate::runner::Job;
 use crate::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -22,7 +23,8 @@ pub struct Progress {
 struct Device {
     /// Starts each line, where several devices share a role.
     label: String,
-    judge: Judge,
+    /// What the cases so far have shown.
+    facts: Facts,
     to_do: VecDeque<(CaseInfo, Duration)>,
     time_left: Duration,
     is_real_time: bool,
@@ -36,9 +38,9 @@ impl Progress {
             let label = if has_twin { format!("[{}] ", index + 1) } else { String::new() };
             let to_do: VecDeque<_> =
                 job.to_do().into_iter().map(|(case, expected)| (case.info.clone(), expected)).collect();
-            let mut device = Device {
+            let device = Device {
                 label,
-                judge: Judge::new(&job.head.requirements),
+                facts: Facts::new(&job.head.requirements),
                 time_left: to_do.iter().map(|&(_, expected)| expected).sum(),
                 to_do,
                 is_real_time: job.bench.is_real_time(),
@@ -50,7 +52,9 @@ impl Progress {
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = Some(ProgressBar::new_spinner().with_style(style))
             .filter(|bar| !bar.is_hidden() && !jobs.clone().any(|job| job.bench.has_operator()));
-        bar.iter().for_each(|bar| bar.enable_steady_tick(TICK.into()));
+        if let Some(bar) = &bar {
+            bar.enable_steady_tick(TICK.into());
+        }
         let progress = Self { bar, devices };
         progress.show_time_left();
         progress
@@ -62,22 +66,30 @@ impl Progress {
         let generated = || run.head.cases.last().map(|case| (case.info.clone(), Duration::ZERO));
         let Some((info, expected)) = device.to_do.pop_front().or_else(generated) else { return };
         device.time_left = device.time_left - expected;
-        let verdict = device.judge.judge(&info, &Course::Attempted(&run.results_of(id)));
-        let mut line = format!("{}{}", device.label, case_line(&info, &verdict));
+        let results = run.results_of(id);
+        device.facts.learn(&info, &results);
+        let verdict = judge_case(&device.facts, &info, Course::Attempted(&results));
+
+        let mut notes = Vec::new();
+        let has_more = !device.to_do.is_empty();
+        if verdict.may_change && has_more {
+            notes.push("so far: a later case may change this".into());
+        }
+        if self.bar.is_none() && device.is_real_time && has_more {
+            notes.push(format!("{} left", span(device.time_left)));
+        }
+        let line = case_line(&device.label, &info, &verdict, &notes);
         match &self.bar {
-            Some(bar) => bar.suspend(|| say(&line)),
-            None => {
-                let left = (device.is_real_time && !device.to_do.is_empty())
-                    .then(|| format!("  ({} left)", span(device.time_left)));
-                line.insert_str(line.find('\n').unwrap_or(line.len()), &left.unwrap_or_default());
-                say(line);
-            }
+            Some(bar) => bar.suspend(|| say(line)),
+            None => say(line),
         }
         self.show_time_left();
     }
 
     pub fn finish(&self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 
     fn show_time_left(&self) {
@@ -94,7 +106,7 @@ impl Progress {
 }
 
 impl Device {
-    fn announce(&mut self, job: &Job) {
+    fn announce(&self, job: &Job) {
         let (work, length) = match &job.exploration {
             Some(exploration) => (format!("exploration with seed {}", exploration.seed), exploration.length),
             None => (counted(self.to_do.len(), "case"), self.time_left),
@@ -108,11 +120,8 @@ impl Device {
         ));
         for case in &job.head.cases {
             if let Intent::Skip(skip) = &case.intent {
-                say(format!(
-                    "{}{}",
-                    self.label,
-                    case_line(&case.info, &self.judge.judge(&case.info, &Course::Skipped(skip)))
-                ));
+                let verdict = judge_case(&self.facts, &case.info, Course::Skipped(skip));
+                say(case_line(&self.label, &case.info, &verdict, &[]));
             }
         }
     }

@@ -11,6 +11,8 @@ use crate::bench::{Signals, WhenBusy};
 use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
 use crate::judge::waiver::Waivers;
+use crate::model::Trouble;
+use crate::protocols::Sources;
 use crate::record::{Entry, Header, Intent, RECORD_FILE, Reader, RecordFile, Run, Stop, Text, Writer};
 use crate::runner::{Exploration, Job, Report, supervise};
 use crate::time::Duration;
@@ -103,7 +105,9 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         Err(error) => (run.files, unwritten) = (Vec::new(), unwritten.or(Some(error))),
     }
     if let Some(error) = unwritten {
-        run.devices.iter_mut().for_each(|device| device.stop = Some(Stop::Broken(error.to_string())));
+        for device in &mut run.devices {
+            device.stop = Some(Stop::Broken(Trouble::other(&error)));
+        }
     }
     if let Some(folder) = repeated {
         let (folder, out) = (folder.display(), arguments.out.display());

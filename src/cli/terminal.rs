@@ -1,33 +1,13 @@
 //! Standard output and standard error. A closed pipe must not end a run, or change its exit code.
 
-use crate::model::text::{printable, printable_json};
+use crate::model::text::printable_json;
 use crate::record::RecordError;
+use crate::report::Tone;
+use crate::report::text::Styled;
 use anstyle::{AnsiColor, Style};
 use serde_json::Value;
 use std::io::{ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-
-const GOOD: Style = AnsiColor::Green.on_default();
-const DOUBT: Style = AnsiColor::Yellow.on_default();
-const BAD: Style = AnsiColor::Red.on_default().bold();
-
-/// The words that are coloured at the start of a line. The longer of two alike comes first.
-const COLOURS: &[(&str, Style)] = &[
-    ("pass", GOOD),
-    ("caught", GOOD),
-    ("ok", GOOD),
-    ("outcome: accepted with waivers", GOOD),
-    ("outcome: accepted", GOOD),
-    ("warning", DOUBT),
-    ("WARNING", DOUBT),
-    ("INCONCLUSIVE", DOUBT),
-    ("outcome: incomplete", DOUBT),
-    ("FAIL", BAD),
-    ("ERROR", BAD),
-    ("error", BAD),
-    ("MISSED", BAD),
-    ("outcome: not accepted", BAD),
-];
 
 static OUTPUT_IS_JSON: AtomicBool = AtomicBool::new(false);
 
@@ -46,31 +26,34 @@ impl Format {
     }
 }
 
-/// `anstream` drops the colours where there is no terminal, or `NO_COLOR` is set.
-pub fn say(text: impl AsRef<str>) {
-    match OUTPUT_IS_JSON.load(Ordering::Relaxed) {
-        true => complain(text),
-        false => drop(anstream::stdout().write_all(coloured(text.as_ref()).as_bytes())),
+/// Prints whole lines. `anstream` drops the colours where there is no terminal, or `NO_COLOR` is set.
+pub fn say(text: impl Into<Styled>) {
+    if OUTPUT_IS_JSON.load(Ordering::Relaxed) {
+        return complain(text);
     }
+    let _ = anstream::stdout().write_all(coloured(&text.into()).as_bytes());
 }
 
-pub fn complain(text: impl AsRef<str>) {
-    let _ = anstream::stderr().write_all(coloured(text.as_ref()).as_bytes());
+pub fn complain(text: impl Into<Styled>) {
+    let _ = anstream::stderr().write_all(coloured(&text.into()).as_bytes());
 }
 
-fn coloured(text: &str) -> String {
-    let colour = |line: &str| {
-        // Each of several like devices starts its lines with its number.
-        let start = if line.starts_with('[') { line.find("] ").map_or(0, |end| end + 2) } else { 0 };
-        let (label, line) = line.split_at(start);
-        let painted = COLOURS.iter().find_map(|(word, style)| {
-            let rest =
-                line.strip_prefix(word).filter(|rest| rest.is_empty() || rest.starts_with([' ', ':']))?;
-            Some(format!("{style}{word}{style:#}{rest}"))
-        });
-        format!("{label}{}\n", painted.as_deref().unwrap_or(line))
-    };
-    printable(text.trim_end_matches('\n')).split('\n').map(colour).collect()
+fn coloured(text: &Styled) -> String {
+    let mut painted = String::new();
+    for (tone, piece) in text.pieces() {
+        let style = style_of(*tone);
+        painted += &format!("{style}{piece}{style:#}");
+    }
+    format!("{}\n", painted.trim_end_matches('\n'))
+}
+
+fn style_of(tone: Tone) -> Style {
+    match tone {
+        Tone::Plain => Style::new(),
+        Tone::Good => AnsiColor::Green.on_default(),
+        Tone::Doubt => AnsiColor::Yellow.on_default(),
+        Tone::Bad => AnsiColor::Red.on_default().bold(),
+    }
 }
 
 /// Gives standard output what a file or a program is to take whole.

@@ -8,8 +8,8 @@ use super::output::{Output, Wake};
 use super::stage::Stage;
 use super::steps;
 use crate::model::{
-    AttemptResult, BOOT_TIME, Cap, Conditions, Ending, Event, Expected, Input, Lapse, Observed, Outcome, Protocol,
-    Silence,
+    AttemptResult, BOOT_TIME, Cap, Conditions, Ending, Event, Expected, Input, Lapse, Observed, Outcome,
+    Protocol, Silence,
 };
 use crate::suite::{Action, Case, Step};
 use crate::time::{Duration, Instant};
@@ -53,7 +53,12 @@ enum State {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(case: &'a Case, protocol: &'a dyn Protocol, conditions: &'a Conditions, started: Instant) -> Self {
+    pub fn new(
+        case: &'a Case,
+        protocol: &'a dyn Protocol,
+        conditions: &'a Conditions,
+        started: Instant,
+    ) -> Self {
         let flow = Flow::new(&case.steps);
         let stage = Stage::new(protocol, conditions, position(case, &flow, started));
         Self { case, started, flow, stage, given: Given::default(), state: State::Running }
@@ -267,7 +272,12 @@ impl<'a> Attempt<'a> {
         let role = conditions.role.clone();
         let silence = if line.heard.octets == 0 {
             let waited = self.boot_time().min(self.stage.now() - self.stage.booting_since);
-            Silence::Nothing { waited, role, is_udp: conditions.is_udp, hint: catalogue.if_silent.map(String::from) }
+            Silence::Nothing {
+                waited,
+                role,
+                is_udp: conditions.is_udp,
+                hint: catalogue.if_silent.map(String::from),
+            }
         } else {
             Silence::Garbled {
                 count: line.heard.octets,

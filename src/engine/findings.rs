@@ -5,8 +5,8 @@
 //! the finding then names, for the judge to weigh.
 
 use crate::model::{
-    Assumption, AttemptResult, Catalogue, Ending, Expected, Finding, Lapse, Measurement, Observation, Observed,
-    Outcome, Place, RuleCheck, Seen, Settings, Source,
+    Assumption, AttemptResult, Catalogue, Ending, Expected, Finding, Lapse, Measurement, Observation,
+    Observed, Outcome, Place, RuleCheck, Seen, Settings, Source,
 };
 use crate::suite::Step;
 use crate::time::Instant;
@@ -90,7 +90,13 @@ impl<'a> Findings<'a> {
     }
 
     pub fn into_result(self, ending: Ending, finished: BTreeSet<String>) -> AttemptResult {
-        AttemptResult { ending, findings: self.list, finished, readings: self.readings, confirmed: self.confirmed }
+        AttemptResult {
+            ending,
+            findings: self.list,
+            finished,
+            readings: self.readings,
+            confirmed: self.confirmed,
+        }
     }
 
     pub fn assume(&mut self, timers: impl IntoIterator<Item = String>) {
@@ -183,13 +189,16 @@ impl<'a> Findings<'a> {
     /// Keeps the first breach of each rule, and its first occasion.
     fn note_rule(&mut self, check: RuleCheck, position: Position) {
         let outcome = if check.breach.is_some() { Outcome::Fail } else { Outcome::Pass };
-        let is_noted = self.of(check.requirement).any(|noted| noted.step.is_none() && noted.outcome == outcome);
+        let is_noted =
+            self.of(check.requirement).any(|noted| noted.step.is_none() && noted.outcome == outcome);
         if is_noted {
             return;
         }
         let expected = Expected::Rule(check.expected.into());
         let comparison = match check.breach {
-            Some((breach, octets)) => Comparison { octets, ..Comparison::new(expected, Observed::Breach(breach)) },
+            Some((breach, octets)) => {
+                Comparison { octets, ..Comparison::new(expected, Observed::Breach(breach)) }
+            }
             None => Comparison::new(expected, Observed::Kept),
         };
         // What the device sends is right or wrong whatever it made of our timers and forms.
@@ -223,7 +232,12 @@ impl<'a> Findings<'a> {
 }
 
 /// One that belongs to no step, and rests on nothing.
-fn finding(requirement: Option<String>, outcome: Outcome, comparison: Comparison, position: Position) -> Finding {
+fn finding(
+    requirement: Option<String>,
+    outcome: Outcome,
+    comparison: Comparison,
+    position: Position,
+) -> Finding {
     Finding {
         requirement,
         outcome,

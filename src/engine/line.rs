@@ -38,7 +38,9 @@ struct Piece {
 enum Sender {
     Step,
     /// The device may ignore them unless they begin within this time of that instant.
-    Tester { deadline: Option<(Bounds, Duration)> },
+    Tester {
+        deadline: Option<(Bounds, Duration)>,
+    },
 }
 
 /// The tester's own answer left after its deadline.
@@ -112,7 +114,8 @@ impl<'a> Line<'a> {
             if let Observation::Message(seen) = message
                 && seen.from == Side::Device
             {
-                self.heard.is_understood = self.heard.is_understood || !self.catalogue.is_junk(seen.message.name);
+                self.heard.is_understood =
+                    self.heard.is_understood || !self.catalogue.is_junk(seen.message.name);
                 self.heard.messages += 1;
                 self.arrivals.push_back(seen);
             }
@@ -215,7 +218,9 @@ impl<'a> Line<'a> {
             return Some(automatic.octets);
         }
         let busy_until = self.busy_until;
-        let is_due = |piece: &mut Piece| piece.pause_before == Duration::ZERO || now >= busy_until + piece.pause_before;
+        let is_due = |piece: &mut Piece| {
+            piece.pause_before == Duration::ZERO || now >= busy_until + piece.pause_before
+        };
         let piece = self.pieces.pop_front_if(is_due)?;
         self.sender = Sender::Step;
         Some(piece.octets)

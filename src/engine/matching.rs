@@ -10,7 +10,11 @@ use std::borrow::Cow;
 pub(super) type Fields<'f> = &'f [(&'static str, Matcher)];
 
 /// The first field of `message` that is not as wanted.
-pub(super) fn difference(scope: Scope, message: &Message, fields: Fields) -> Result<Option<Difference>, Halt> {
+pub(super) fn difference(
+    scope: Scope,
+    message: &Message,
+    fields: Fields,
+) -> Result<Option<Difference>, Halt> {
     let message = with_captures(message, fields);
     let mut missing = None;
     for &(name, ref matcher) in fields {
@@ -31,7 +35,8 @@ fn matches(scope: Scope, value: &Value, matcher: &Matcher) -> Result<bool, Halt>
     let compare = |operand: &Operand, holds: fn(&Value, &Value) -> bool| {
         Ok(scope.wanted(operand)?.is_none_or(|wanted| holds(value, &wanted)))
     };
-    let each = |all: &[Matcher]| all.iter().map(|one| matches(scope, value, one)).collect::<Result<Vec<_>, _>>();
+    let each =
+        |all: &[Matcher]| all.iter().map(|one| matches(scope, value, one)).collect::<Result<Vec<_>, _>>();
     match (matcher, value) {
         (Matcher::Is(operand), _) => compare(operand, Value::eq),
         (Matcher::AtLeast(operand), _) => compare(operand, is_at_least),

@@ -74,7 +74,8 @@ impl Span {
         let from_first = start.since(self.first.bounds);
         let from_last = start.since(self.last.bounds);
         let off_centre = |interval: Interval, least| (interval.middle() * 2 - most - least).as_micros().abs();
-        let first_suits = least.is_some_and(|least| off_centre(from_first, least) < off_centre(from_last, least));
+        let first_suits =
+            least.is_some_and(|least| off_centre(from_first, least) < off_centre(from_last, least));
         let interval = if first_suits { from_first } else { from_last };
         Measurement { interval, least, most: Some(most), timer: self.timer.clone() }
     }
@@ -104,6 +105,9 @@ impl Span {
     fn excess(&self, start: Bounds, limits: Limits) -> Excess {
         let longest = start.since(self.first.bounds).most;
         let shortest = start.since(self.last.bounds).least;
-        Excess { early: limits.least.map_or(Duration::ZERO, |least| least - longest), late: shortest - limits.most }
+        Excess {
+            early: limits.least.map_or(Duration::ZERO, |least| least - longest),
+            late: shortest - limits.most,
+        }
     }
 }

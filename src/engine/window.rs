@@ -40,7 +40,9 @@ fn time_limit(stage: &Stage, limit: &Limit) -> Result<Option<TimeLimit>, Halt> {
     Ok(match limit {
         Limit::Open => None,
         Limit::Within(most) => Some(TimeLimit::Within(scope.duration(most)?)),
-        Limit::Between(least, most) => Some(TimeLimit::Between(scope.duration(least)?, scope.duration(most)?)),
+        Limit::Between(least, most) => {
+            Some(TimeLimit::Between(scope.duration(least)?, scope.duration(most)?))
+        }
         Limit::At(nominal) => {
             let tolerance = stage.conditions.settings.tolerance.unwrap_or(Tolerance::PASSES);
             Some(TimeLimit::Around(scope.duration(nominal)?, tolerance))

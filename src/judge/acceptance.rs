@@ -34,7 +34,9 @@ pub enum Ground {
     Open(Gap, Vec<String>),
     StandIn(StandIn),
     /// The suites are not built-in ones. This version of the rig made the run.
-    OtherSuites { rig_version: String },
+    OtherSuites {
+        rig_version: String,
+    },
     NeverOpened,
     Stopped(Stop),
     Nameless,
@@ -122,7 +124,8 @@ fn open_gap(device: &Judged, gap: Gap) -> Option<Ground> {
 
 fn concessions(device: &Judged) -> Vec<Ground> {
     let mut grounds = Vec::new();
-    let applied = device.waiver_uses().into_iter().filter(|(_, state)| matches!(state, WaiverUse::Applied(_)));
+    let applied =
+        device.waiver_uses().into_iter().filter(|(_, state)| matches!(state, WaiverUse::Applied(_)));
     let waived: Vec<String> = applied.map(|(waiver, _)| waiver.requirement.clone()).collect();
     if !waived.is_empty() {
         grounds.push(Ground::Waived(waived));

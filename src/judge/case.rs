@@ -3,7 +3,7 @@
 //! Each miss, and each way of ending early, gives a reason. The weightiest reason is the status.
 
 use super::facts::Facts;
-use super::reason::{Cause, Miss, NotRun, Reason};
+use super::reason::{Miss, NotRun, Reason, ReasonKind};
 use super::status::{Gap, Status};
 use super::tries::{Shortfall, is_cut_off, last_round, shortfalls};
 use crate::model::{AttemptResult, CaseInfo, Ending, Requirement, Skip};
@@ -44,8 +44,10 @@ pub fn judge_case(facts: &Facts, case: &CaseInfo, course: Course) -> CaseVerdict
     let mut attempts: &[AttemptResult] = &[];
     let mut reasons = Vec::new();
     match course {
-        Course::Skipped(skip) => reasons.push(Reason::general(Status::Skipped, Cause::Skipped(skip.clone()))),
-        Course::NotRun(why) => reasons.push(Reason::general(Status::NotRun, Cause::NotRun(why))),
+        Course::Skipped(skip) => {
+            reasons.push(Reason::general(Status::Skipped, ReasonKind::Skipped(skip.clone())))
+        }
+        Course::NotRun(why) => reasons.push(Reason::general(Status::NotRun, ReasonKind::NotRun(why))),
         Course::Attempted(results) => {
             attempts = results;
             reasons.extend(misses(facts, case, attempts));
@@ -57,7 +59,7 @@ pub fn judge_case(facts: &Facts, case: &CaseInfo, course: Course) -> CaseVerdict
     if reasons.iter().all(|reason| reason.status.has_passed()) {
         for id in case.requirements.iter().filter(|id| !passed.contains(*id)) {
             let requirement = Some(id.clone());
-            reasons.push(Reason { status: Status::Inconclusive, requirement, cause: Cause::Unchecked });
+            reasons.push(Reason { status: Status::Inconclusive, requirement, kind: ReasonKind::Unchecked });
         }
     }
     reasons.sort_by_key(|reason| Reverse((reason.status, is_own(case, reason))));
@@ -67,8 +69,8 @@ pub fn judge_case(facts: &Facts, case: &CaseInfo, course: Course) -> CaseVerdict
     let is_all_in_doubt =
         status == Status::Inconclusive && case.requirements.iter().all(|id| passed.contains(id));
     let was_cut_off = attempts.last().is_none_or(is_cut_off);
-    let skip = reasons.iter().find_map(|reason| match &reason.cause {
-        Cause::Skipped(skip) => Some(skip.clone()),
+    let skip = reasons.iter().find_map(|reason| match &reason.kind {
+        ReasonKind::Skipped(skip) => Some(skip.clone()),
         _ => None,
     });
     if is_all_in_doubt || was_cut_off || skip.is_some() {
@@ -95,9 +97,11 @@ fn misses(facts: &Facts, case: &CaseInfo, attempts: &[AttemptResult]) -> Vec<Rea
         let reason = weigh(facts, &shortfall);
         // A completed rerun clears earlier inconclusive findings, but not failures or timing tries.
         let is_timing = shortfall.tally.is_some() || shortfall.finding.measured.is_some();
-        let is_cleared = reason.status == Status::Inconclusive && shortfall.attempt < superseded && !is_timing;
-        let is_told =
-            reasons.iter().any(|other| other.requirement == reason.requirement && other.status >= reason.status);
+        let is_cleared =
+            reason.status == Status::Inconclusive && shortfall.attempt < superseded && !is_timing;
+        let is_told = reasons
+            .iter()
+            .any(|other| other.requirement == reason.requirement && other.status >= reason.status);
         if !is_cleared && !is_told && is_charged(facts, case, &reason) {
             reasons.push(reason);
         }
@@ -119,7 +123,7 @@ fn weigh(facts: &Facts, shortfall: &Shortfall) -> Reason {
         Status::Inconclusive
     };
     let miss = Miss { attempt: shortfall.attempt, finding: finding.clone(), tally: shortfall.tally, doubts };
-    Reason { status, requirement: finding.requirement.clone(), cause: Cause::Miss(Box::new(miss)) }
+    Reason { status, requirement: finding.requirement.clone(), kind: ReasonKind::Miss(Box::new(miss)) }
 }
 
 /// A breach of another case's requirement counts against one case only. A miss that cannot fail
@@ -152,12 +156,14 @@ fn early_ending(attempts: &[AttemptResult]) -> Option<Reason> {
     let status = match ending {
         Ending::Completed | Ending::Stopped => return None,
         Ending::Void(_) if was_ever_completed => return None,
-        Ending::Skipped(skip) => return Some(Reason::general(Status::Skipped, Cause::Skipped(skip.clone()))),
+        Ending::Skipped(skip) => {
+            return Some(Reason::general(Status::Skipped, ReasonKind::Skipped(skip.clone())));
+        }
         Ending::Void(_) | Ending::Silent(_) => Status::Inconclusive,
         Ending::Interrupted => Status::NotRun,
         Ending::Broken(_) => Status::Error,
     };
-    Some(Reason::general(status, Cause::Ended { ending: ending.clone(), attempts: attempts.len() }))
+    Some(Reason::general(status, ReasonKind::Ended { ending: ending.clone(), attempts: attempts.len() }))
 }
 
 /// One attempt reached every step of the requirement and checked it, and no reason stands against it.

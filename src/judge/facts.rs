@@ -137,9 +137,11 @@ impl Facts {
         if measures_it(excused) {
             return None;
         }
-        let rests_on_a_guess =
-            |breach: &Breach| self.unconfirmed(&breach.rests_on).any(|assumption| assumption.advice.is_some());
-        let refuting = || self.breaches.keys().filter(|breach| measures_it(breach) && !rests_on_a_guess(breach));
+        let rests_on_a_guess = |breach: &Breach| {
+            self.unconfirmed(&breach.rests_on).any(|assumption| assumption.advice.is_some())
+        };
+        let refuting =
+            || self.breaches.keys().filter(|breach| measures_it(breach) && !rests_on_a_guess(breach));
         if refuting().any(|breach| breach.requirement == excused.requirement) {
             return None;
         }

@@ -77,9 +77,14 @@ impl<'a> Judged<'a> {
                 length: run.attempts_at(&info.id).iter().map(|attempt| attempt.ended - attempt.started).sum(),
             });
         }
-        let requirements =
-            run.head.requirements.iter().map(|requirement| (requirement, ledger.close(&requirement.id))).collect();
-        let protocol = protocols.iter().copied().find(|protocol| protocol.catalogue().name == run.head.protocol);
+        let requirements = run
+            .head
+            .requirements
+            .iter()
+            .map(|requirement| (requirement, ledger.close(&requirement.id)))
+            .collect();
+        let protocol =
+            protocols.iter().copied().find(|protocol| protocol.catalogue().name == run.head.protocol);
         Self { run, protocol, cases, requirements, gaps: ledger.gaps, waivers: Vec::new() }
     }
 
@@ -136,6 +141,11 @@ impl<'a> Judged<'a> {
     pub fn requirements_with(&self, wanted: RequirementStatus) -> Vec<&'a str> {
         let matching = self.requirements.iter().filter(|(_, status)| *status == wanted);
         matching.map(|(requirement, _)| requirement.id.as_str()).collect()
+    }
+
+    pub fn warns_of(&self, requirement: &str) -> bool {
+        let mut reasons = self.cases.iter().flat_map(|case| &case.verdict.reasons);
+        reasons.any(|reason| reason.status == Status::Warning && reason.is_about(requirement))
     }
 
     /// Each reading that the device showed, with the form.

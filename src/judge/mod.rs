@@ -33,7 +33,7 @@ pub use case::{CaseVerdict, Course, judge_alone, judge_case};
 pub use exit::Exit;
 pub use facts::Facts;
 pub use judged::{Judged, JudgedCase, Standing, WaiverUse, by_requirement};
-pub use reason::{Cause, Doubt, Miss, NotRun, Reason};
+pub use reason::{Doubt, Miss, NotRun, Reason, ReasonKind};
 pub use releases::Origin;
 pub use replay::{Replay, replay};
 pub use status::{Gap, RequirementStatus, Status};

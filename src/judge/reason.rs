@@ -1,4 +1,4 @@
-//! Why a case has its status, as data. A new kind of reason is a new [`Cause`], and a new ground
+//! Why a case has its status, as data. A new kind of reason is a new [`ReasonKind`], and a new ground
 //! for not blaming the device is a new [`Doubt`].
 
 use super::status::Status;
@@ -11,11 +11,11 @@ pub struct Reason {
     /// The status that the case would have for this reason alone.
     pub status: Status,
     pub requirement: Option<String>,
-    pub cause: Cause,
+    pub kind: ReasonKind,
 }
 
 #[derive(Clone, Debug)]
-pub enum Cause {
+pub enum ReasonKind {
     Miss(Box<Miss>),
     /// The last of so many attempts was void, or was cut off.
     Ended {
@@ -57,13 +57,13 @@ pub enum NotRun {
 
 impl Reason {
     /// A reason that concerns the whole case, and no requirement in particular.
-    pub(super) fn general(status: Status, cause: Cause) -> Self {
-        Self { status, requirement: None, cause }
+    pub(super) fn general(status: Status, kind: ReasonKind) -> Self {
+        Self { status, requirement: None, kind }
     }
 
     pub fn miss(&self) -> Option<&Miss> {
-        match &self.cause {
-            Cause::Miss(miss) => Some(miss),
+        match &self.kind {
+            ReasonKind::Miss(miss) => Some(miss),
             _ => None,
         }
     }

@@ -4,9 +4,9 @@
 //! of its day stays accepted, so a release adds its digests here and never removes any. They are
 //! the "Suites" digests in the report of `run --reference`, one for each role.
 
-use crate::record::{DeviceHead, Digest, Header};
 use super::suites;
 use crate::protocols::Sources;
+use crate::record::{DeviceHead, Digest, Header};
 
 struct Release {
     version: &'static str,

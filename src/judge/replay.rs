@@ -6,7 +6,6 @@ use crate::engine::{self, Output, Request};
 use crate::model::{AttemptResult, Conditions, Event, Protocol};
 use crate::record::Attempt;
 use crate::suite::Case;
-use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub struct Replay {
@@ -18,16 +17,15 @@ pub struct Replay {
 }
 
 /// `None` if the rig panics, as it may have done in the run itself.
-pub fn replay(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: &Attempt) -> Option<Replay> {
+pub fn replay(
+    case: &Case,
+    protocol: &dyn Protocol,
+    conditions: &Conditions,
+    attempt: &Attempt,
+) -> Option<Replay> {
     // The device never became ready for this attempt, so the engine had no part in it.
     if attempt.inputs.is_empty() && is_cut_off(&attempt.result) {
-        let result = AttemptResult {
-            ending: attempt.result.ending.clone(),
-            findings: Vec::new(),
-            finished: BTreeSet::new(),
-            readings: BTreeSet::new(),
-            confirmed: BTreeSet::new(),
-        };
+        let result = AttemptResult::unjudged(attempt.result.ending.clone());
         return Some(Replay { result, requests: Vec::new(), fits: true });
     }
     catch_unwind(AssertUnwindSafe(|| feed(case, protocol, conditions, attempt))).ok()

@@ -2,7 +2,7 @@
 
 use super::judged::Judged;
 use crate::model::Carrier;
-use crate::record::{DeviceRun, LineKind};
+use crate::record::LineKind;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,7 +24,7 @@ pub fn stand_ins(device: &Judged) -> BTreeSet<StandIn> {
     if found.is_empty() && takes_time && run.parts.iter().any(|part| part.was_unpaced) {
         found.insert(StandIn::UnpacedLine);
     }
-    if is_named_as_reference(run) && !found.contains(&StandIn::VirtualClock) {
+    if run.head.is_reference && !found.contains(&StandIn::VirtualClock) {
         found.insert(StandIn::ReferenceDevice);
     }
     found
@@ -37,16 +37,4 @@ fn of_line(kind: LineKind) -> Option<StandIn> {
         LineKind::Emulator => Some(StandIn::Emulator),
         LineKind::Serial | LineKind::Network => None,
     }
-}
-
-/// Nothing on the line tells a reference device from a real one: only the name that `sim` gives it.
-fn is_named_as_reference(run: &DeviceRun) -> bool {
-    let words = |text: &str| -> Vec<String> {
-        text.split(|c: char| !c.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .map(str::to_lowercase)
-            .collect()
-    };
-    let reference = words(&format!("reference {}", run.head.conditions.role));
-    words(&run.head.label).windows(reference.len()).any(|window| window == reference)
 }

@@ -1,6 +1,6 @@
 //! The suites that a record holds: whether they are the built-in ones, and their cases.
 
-use crate::document::{Node, Problems, Source, Table};
+use crate::document::{Node, Problems, Source, Table, normal_id};
 use crate::model::Protocol;
 use crate::protocols::Sources;
 use crate::record::{DeviceHead, Digest, Hasher, Text};
@@ -38,7 +38,7 @@ fn serves(source: &Arc<Source>, device: &DeviceHead) -> bool {
 pub fn requirement_ids(sources: &Sources) -> BTreeSet<String> {
     let files: Vec<Table> = sources.common.iter().chain(&sources.cases).flat_map(Table::parse).collect();
     let tables = files.iter().flat_map(|file| file.get("requirement")).flat_map(Node::one_or_many);
-    tables.filter_map(|node| Some(node.table().ok()?.get("id")?.text().ok()?.trim().to_uppercase())).collect()
+    tables.filter_map(|node| Some(normal_id(&node.table().ok()?.get("id")?.text_or_digits().ok()?))).collect()
 }
 
 pub fn load(

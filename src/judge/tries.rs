@@ -153,7 +153,9 @@ pub fn needs_another(attempts: &[AttemptResult]) -> bool {
     let Some(last) = attempts.last() else { return true };
     match last.ending {
         Ending::Void(_) if attempts.len() < LEAST_BUDGET => true,
-        Ending::Completed | Ending::Void(_) => checks(attempts).iter().any(|check| check.wants_a_try(attempts)),
+        Ending::Completed | Ending::Void(_) => {
+            checks(attempts).iter().any(|check| check.wants_a_try(attempts))
+        }
         _ => false,
     }
 }

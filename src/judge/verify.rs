@@ -91,7 +91,11 @@ struct Check<'a> {
 }
 
 /// `run` is what `file` alone was read as.
-pub fn verify(run: &Run, file: &RecordFile, protocols: &[&dyn Protocol]) -> Result<Verification, RecordError> {
+pub fn verify(
+    run: &Run,
+    file: &RecordFile,
+    protocols: &[&dyn Protocol],
+) -> Result<Verification, RecordError> {
     let sources = run.header.sources();
     let mut found = Verification::default();
     let mut checks = BTreeMap::new();
@@ -170,8 +174,8 @@ impl<'a> Check<'a> {
         self.previous = Some((id.clone(), attempt.ended));
 
         let generated = self.recorded.generated.get(id);
-        let generated =
-            generated.and_then(|suite| suites::load_generated(suite, sources, self.protocol, &self.recorded.head));
+        let generated = generated
+            .and_then(|suite| suites::load_generated(suite, sources, self.protocol, &self.recorded.head));
         let Some(case) = self.cases.get(id).or(generated.as_ref()) else {
             found.flaws.push(here(AttemptFlaw::UnknownCase));
             return;
@@ -181,7 +185,7 @@ impl<'a> Check<'a> {
             return;
         };
         found.attempts += 1;
-        if replayed.result != attempt.result {
+        if !replayed.result.agrees_with(&attempt.result) {
             found.findings.push(here(AttemptFlaw::OtherFindings));
             self.replaced.push((id.clone(), index, replayed.result));
         } else if !replayed.fits {
@@ -250,7 +254,8 @@ fn plan_flaws(recorded: &DeviceRun, suite: &Suite, protocol: &dyn Protocol) -> V
         flaws.push(DeviceFlaw::OtherFraming);
     }
     let listed: BTreeMap<_, _> = head.cases.iter().map(|case| (&case.info.id, case)).collect();
-    for due in plan(suite, protocol.catalogue(), &head.conditions, &Selection::default(), |_| Duration::ZERO) {
+    for due in plan(suite, protocol.catalogue(), &head.conditions, &Selection::default(), |_| Duration::ZERO)
+    {
         let id = due.info.id.clone();
         match listed.get(&id) {
             None => flaws.push(DeviceFlaw::MissingCase(id)),

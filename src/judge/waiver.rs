@@ -1,5 +1,6 @@
 //! A waiver file: requirements whose failure, or lack of a check, is put up with for a time.
 
+use super::status::Gap;
 use crate::document::{Key, Kind, Node, Problem, Problems, Shape, Source, Table, shape};
 use jiff::civil::Date;
 use std::collections::BTreeSet;
@@ -27,6 +28,12 @@ pub struct Waiver {
     pub has_expired: bool,
 }
 
+impl Waiver {
+    pub fn covers(&self, requirement: &str, gap: Gap) -> bool {
+        self.requirement == requirement && !self.has_expired && gap.can_be_waived()
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Waivers {
     pub list: Vec<Waiver>,
@@ -44,9 +51,11 @@ pub fn is_waiver_file(file: &Table) -> bool {
 impl Waivers {
     /// `known` holds the id of every requirement, of any role.
     pub fn parse(source: &Arc<Source>, known: &BTreeSet<String>, today: Date) -> Result<Self, Problems> {
-        let (file, mut problems) = (Table::parse(source)?, Problems::default());
+        let file = Table::parse(source)?;
+        let mut problems = Problems::default();
         file.check_keys(FILE_KEYS, &mut problems);
-        let (mut list, mut named) = (Vec::new(), BTreeSet::new());
+        let mut list = Vec::new();
+        let mut named = BTreeSet::new();
         for node in file.get(LIST_KEY).map_or(&[][..], Node::one_or_many) {
             if problems.is_flooded() {
                 break;
@@ -54,7 +63,7 @@ impl Waivers {
             let Ok(table) = problems.take(node.table()) else { continue };
             table.check_keys(KEYS, &mut problems);
             let requirement = problems.take(table.required("requirement").and_then(|node| {
-                let id = node.choice("requirement", known, |id| id)?;
+                let id = node.requirement_id(known)?;
                 if named.insert(id) {
                     Ok(id)
                 } else {

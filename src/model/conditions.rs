@@ -59,4 +59,3 @@ impl std::fmt::Display for Allowance {
         write!(f, "{} to send and {} to receive", self.send, self.receive)
     }
 }
-

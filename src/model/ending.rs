@@ -67,9 +67,9 @@ pub enum Ending {
 impl Ending {
     fn agrees_with(&self, recorded: &Self) -> bool {
         match recorded {
-            Self::Void(Lapse::Worded(_)) | Self::Silent(Silence::Worded(_)) | Self::Broken(Trouble::Other(_)) => {
-                discriminant(self) == discriminant(recorded)
-            }
+            Self::Void(Lapse::Worded(_))
+            | Self::Silent(Silence::Worded(_))
+            | Self::Broken(Trouble::Other(_)) => discriminant(self) == discriminant(recorded),
             _ => self == recorded,
         }
     }

@@ -216,4 +216,3 @@ pub trait Tester {
     /// A machine has carried out a control request with this verb.
     fn controlled(&mut self, _verb: &str) {}
 }
-

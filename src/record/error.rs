@@ -33,4 +33,6 @@ pub enum Damage {
     NoHeader,
     #[error("the record names no device")]
     NoDevice,
+    #[error("this rig does not know the protocol `{0}`")]
+    UnknownProtocol(String),
 }

@@ -76,7 +76,16 @@ impl Reader {
 
     /// `path` only names it in errors.
     pub fn new(path: &Path, file: impl BufRead + 'static) -> Self {
-        Self { path: path.into(), file: Box::new(file), line: Vec::new(), number: 0, length: 0, format: None, is_cut: false, hasher: Hasher::default() }
+        Self {
+            path: path.into(),
+            file: Box::new(file),
+            line: Vec::new(),
+            number: 0,
+            length: 0,
+            format: None,
+            is_cut: false,
+            hasher: Hasher::default(),
+        }
     }
 
     /// A last line was cut short, and is left out.
@@ -92,7 +101,8 @@ impl Reader {
         if self.format.is_none() {
             self.format = Some(format_of(line).map_err(|damage| self.damaged(damage))?);
         }
-        let mut entry = serde_json::from_slice(line).map_err(|error| self.damaged(Damage::Unreadable(error)))?;
+        let mut entry =
+            serde_json::from_slice(line).map_err(|error| self.damaged(Damage::Unreadable(error)))?;
         if self.format == Some(1) {
             migrate::from_format_1(&mut entry);
         }
@@ -164,7 +174,7 @@ fn content(line: &[u8]) -> &[u8] {
 /// each entry whole.
 pub fn read(path: &Path, mut inspect: impl FnMut(&Entry)) -> Result<(Run, u64), RecordError> {
     let mut reader = Reader::open(path)?;
-let mut run = None::<Run>;
+    let mut run = None::<Run>;
     while let Some(entry) = reader.next_entry()? {
         inspect(&entry);
         match (&mut run, entry) {

@@ -15,7 +15,7 @@ pub fn replace<E: From<RecordError>>(
     let file = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&partial));
     let written = write(file.map_err(wrong)?).and_then(|()| fs::rename(&partial, path).map_err(wrong));
     if written.is_err() {
-let _ = fs::remove_file(&partial);
-}
-written
+        let _ = fs::remove_file(&partial);
+    }
+    written
 }

@@ -1,6 +1,6 @@
 //! A record's lines, put together.
 
-use super::{Attempt, DeviceHead, Entry, Digest, Header, Laboratory, LineFacts, Shard, Stop, Text};
+use super::{Attempt, DeviceHead, Digest, Entry, Header, Laboratory, LineFacts, Shard, Stop, Text};
 use crate::model::{AttemptResult, Conditions, ControlKind, Ending, Expected, Finding, Observed, Outcome};
 use crate::time::Duration;
 use std::collections::{BTreeMap, BTreeSet};
@@ -157,8 +157,8 @@ impl DeviceRun {
 
     fn add_attempt(&mut self, mut attempt: Attempt) {
         for finding in &attempt.result.findings {
-self.note_evidence(finding);
-}
+            self.note_evidence(finding);
+        }
         let mut keeps_inputs = attempt.result.ending != Ending::Completed
             || attempt.result.findings.iter().any(|finding| !finding.outcome.is_good());
         if self.generated.contains_key(&attempt.case) {
@@ -184,8 +184,8 @@ self.note_evidence(finding);
         result.findings.shrink_to_fit();
         for finding in result.findings.iter_mut().filter(|finding| finding.outcome == Outcome::Pass) {
             finding.expected = Expected::Rule(String::new());
-finding.seen = Observed::Kept;
-finding.octets = Vec::new();
+            finding.seen = Observed::Kept;
+            finding.octets = Vec::new();
             finding.place.file = Default::default();
         }
         result.readings.retain(|reading| self.soak.readings.insert(reading.clone()));

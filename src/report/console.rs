@@ -122,7 +122,9 @@ fn closing_line(devices: &[Judged]) -> String {
 pub(super) fn summary(device: &Judged) -> Rows {
     let run = device.run;
     let mut rows = vec![("cases", facts::tally(device))];
-    for (label, status) in [("failed", RequirementStatus::Fail), ("inconclusive", RequirementStatus::Inconclusive)] {
+    for (label, status) in
+        [("failed", RequirementStatus::Fail), ("inconclusive", RequirementStatus::Inconclusive)]
+    {
         let ids = device.requirements_with(status);
         if !ids.is_empty() {
             rows.push((label, ids.join(" ")));
@@ -131,7 +133,10 @@ pub(super) fn summary(device: &Judged) -> Rows {
     rows.extend(skips(device));
     for (waiver, state) in device.waiver_uses() {
         let state = outcome::waiver_use(state);
-        rows.push(("waiver", format!("{}: {state} (until {}: {})", waiver.requirement, waiver.expires, waiver.reason)));
+        rows.push((
+            "waiver",
+            format!("{}: {state} (until {}: {})", waiver.requirement, waiver.expires, waiver.reason),
+        ));
     }
     if let Some(firmware) = &run.head.firmware {
         rows.push(("firmware", facts::firmware(firmware)));

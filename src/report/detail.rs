@@ -1,9 +1,9 @@
 //! Why a case did not pass, for the person who must act on it: the requirement, what was expected
 //! and seen, and the frames that led up to it.
 
-use super::reasons;
 use super::text::Rows;
 use super::trace::last_messages;
+use super::{reasons, words};
 use crate::judge::{Judged, JudgedCase, Reason, Status};
 use crate::model::text::{brief_hex, printable};
 use crate::model::{Finding, Measurement, Outcome, Placement};
@@ -40,7 +40,10 @@ pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Ro
     let mut rows = Vec::new();
     if let Some(requirement) = judged.run.head.requirements.iter().find(|known| reason.is_about(&known.id)) {
         let label = if reason.status == Status::Warning { "warning" } else { "requirement" };
-        rows.push((label, format!("{} (clause {}): {}", requirement.id, requirement.clause, requirement.text)));
+        rows.push((
+            label,
+            format!("{} (clause {}): {}", requirement.id, requirement.clause, requirement.text),
+        ));
     }
     if let Some(miss) = reason.miss() {
         rows.extend(finding_rows(&miss.finding, attempts));
@@ -52,8 +55,8 @@ pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Ro
 fn finding_rows(finding: &Finding, attempts: &[Attempt]) -> Rows {
     let mut rows = vec![
         ("step", finding.place.to_string()),
-        ("expected", finding.expected.to_string()),
-        ("seen", finding.seen.to_string()),
+        ("expected", words::expected(finding)),
+        ("seen", words::seen(finding)),
     ];
     if let Some(measured) = &finding.measured {
         rows.push(("measured", describe(measured)));

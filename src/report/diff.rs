@@ -1,9 +1,9 @@
 //! What changed from one run of a device to another.
 
-use super::console::one_line;
 use super::facts;
+use super::text::one_line;
 use super::timing::{Timing, timings};
-use crate::judge::RequirementVerdict;
+use crate::judge::RequirementStatus;
 use crate::judge::{Judged, JudgedCase};
 use crate::model::text::counted;
 use crate::record::DeviceHead;
@@ -90,7 +90,7 @@ pub fn diff(before: &Judged, after: &Judged, all: bool) -> Diff {
     };
     let (margins, slight_losses) = shrunken_margins(before, after, all);
     let [failed, fails] =
-        [before, after].map(|device| BTreeSet::from_iter(device.requirements_with(RequirementVerdict::Fail)));
+        [before, after].map(|device| BTreeSet::from_iter(device.requirements_with(RequirementStatus::Fail)));
     Diff {
         particulars: changes(particulars(&before.run.head), particulars(&after.run.head), "not stated"),
         requirements: changes(requirements(before), requirements(after), "not in the suites"),
@@ -127,30 +127,32 @@ fn particulars(head: &DeviceHead) -> BTreeMap<String, String> {
 }
 
 fn case_verdicts(device: &Judged) -> BTreeMap<String, String> {
-    let word = |case: &JudgedCase| match case.was_attempted || case.verdict.skip.is_some() {
-        true => case.verdict.verdict.to_string(),
-        false => "not run".into(),
-    };
     // Two soaks seldom make the same cases, and those that passed would bury the rest.
-    let is_listed =
-        |case: &&JudgedCase| !case.gaps.is_empty() || !device.run.generated.contains_key(&case.info.id);
-    device.cases.iter().filter(is_listed).map(|case| (case.info.id.clone(), word(case))).collect()
+    let is_listed = |case: &&JudgedCase| {
+        !case.verdict.gaps.is_empty() || !device.run.generated.contains_key(&case.info.id)
+    };
+    device
+        .cases
+        .iter()
+        .filter(is_listed)
+        .map(|case| (case.info.id.clone(), case.verdict.status.to_string()))
+        .collect()
 }
 
 /// The greatest loss first, and the number that are left out.
 fn shrunken_margins(before: &Judged, after: &Judged, all: bool) -> (Vec<Margin>, usize) {
     let [before, after] = [before.run, after.run].map(timings);
     let earlier: BTreeMap<_, _> =
-        before.iter().map(|timing| ((timing.requirement, timing.expected), timing)).collect();
+        before.iter().map(|timing| ((timing.requirement, &timing.expected), timing)).collect();
     let loss = |(was, is): &(&Timing, &Timing)| was.worst.margin() - is.worst.margin();
-    let pairs = after.iter().filter_map(|is| Some((*earlier.get(&(is.requirement, is.expected))?, is)));
+    let pairs = after.iter().filter_map(|is| Some((*earlier.get(&(is.requirement, &is.expected))?, is)));
     let (mut listed, slight): (Vec<_>, Vec<_>) = pairs
         .filter(|pair| loss(pair) >= LEAST_CHANGE)
         .partition(|pair| all || loss(pair) > pair.0.uncertainty().max(pair.1.uncertainty()));
     listed.sort_by_key(|pair| std::cmp::Reverse(loss(pair)));
     let margin = |(was, is): (&Timing, &Timing)| Margin {
         requirement: is.requirement.into(),
-        expected: is.expected.into(),
+        expected: is.expected.clone(),
         case: is.worst_case.into(),
         before: was.worst.margin(),
         after: is.worst.margin(),

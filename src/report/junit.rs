@@ -1,8 +1,7 @@
 //! A run as JUnit XML, valid against Jenkins's junit-10.xsd whatever a device sends.
 
-use super::{console, explain};
-use crate::judge::Verdict;
-use crate::judge::{Judged, JudgedCase, Standing};
+use super::{console, explain, reasons};
+use crate::judge::{Judged, JudgedCase, Standing, Status};
 use crate::model::text::{brief, printable};
 use crate::record::Stop;
 use junit_report::{OffsetDateTime, Report, TestCaseBuilder, TestSuite};
@@ -37,7 +36,7 @@ fn suite(device: &Judged, class: &str, started: jiff::Timestamp) -> TestSuite {
         OffsetDateTime::from_unix_timestamp(started.as_second().max(0)).unwrap_or(OffsetDateTime::UNIX_EPOCH),
     );
     suite.set_system_out(&text(
-        &console::facts(device)
+        &console::summary(device)
             .into_iter()
             .map(|(label, fact)| format!("{label}: {fact}\n"))
             .collect::<String>(),
@@ -49,59 +48,61 @@ fn suite(device: &Judged, class: &str, started: jiff::Timestamp) -> TestSuite {
 fn test_case(device: &Judged, case: &JudgedCase) -> TestCaseBuilder {
     let name = attribute(&format!("{} [{}]", case.info.id, case.info.requirements.join(" ")));
     let time = junit_report::Duration::milliseconds(case.length.as_micros() / 1_000);
-    let (mut kind, mut message) = (counts_as(case), message(device, case));
-    if let (Some(Stop::Broken(cause)), false, None) =
-        (&device.run.stop, case.was_attempted, &case.verdict.skip)
+    let mut status = counts_as(case);
+    let mut message = message(device, case);
+    if let Some(Stop::Broken(trouble)) = &device.run.stop
+        && status == Status::NotRun
     {
-        (kind, message) = (Verdict::Error, format!("{message}: {cause}"));
+        status = Status::Error;
+        message = format!("{message}: {trouble}");
     }
-    let (message, details) =
-        (attribute(&message), text(&format!("{}\n{}", case.info.title, explain(device, case))));
-    let mut builder = match kind {
-        Verdict::Pass => TestCaseBuilder::success(&name, time),
-        Verdict::Skipped => TestCaseBuilder::skipped_with_cause(&name, "skipped", &message),
-        Verdict::Fail => TestCaseBuilder::failure(&name, time, "fail", &message),
-        Verdict::Inconclusive | Verdict::Error => {
-            TestCaseBuilder::error(&name, time, &kind.to_string(), &message)
+    let message = attribute(&message);
+    let details = text(&format!("{}\n{}", case.info.title, explain(device, case)));
+    let mut builder = match status {
+        Status::Pass | Status::Warning => TestCaseBuilder::success(&name, time),
+        Status::Skipped => TestCaseBuilder::skipped_with_cause(&name, "skipped", &message),
+        Status::Fail => TestCaseBuilder::failure(&name, time, "fail", &message),
+        Status::NotRun | Status::Inconclusive | Status::Error => {
+            TestCaseBuilder::error(&name, time, &status.to_string(), &message)
         }
     };
-    match kind {
-        Verdict::Pass | Verdict::Skipped => builder.set_system_out(&details),
-        _ => builder.set_trace(&details),
-    };
+    if status.has_passed() || status == Status::Skipped {
+        builder.set_system_out(&details);
+    } else {
+        builder.set_trace(&details);
+    }
     builder
 }
 
 /// What is waived must not fail CI, and must not pass either.
-fn counts_as(case: &JudgedCase) -> Verdict {
+fn counts_as(case: &JudgedCase) -> Status {
     match case.standing {
-        Standing::As(verdict) => verdict,
-        Standing::Waived => Verdict::Skipped,
+        Standing::As(status) => status,
+        Standing::Waived => Status::Skipped,
     }
 }
 
 /// The weightiest reasons that no waiver covers, and then the waivers.
 fn message(device: &Judged, case: &JudgedCase) -> String {
+    let gaps = &case.verdict.gaps;
     let waivers: Vec<_> =
-        case.gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(id, *gap)?, gap))).collect();
+        gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(id, *gap)?, *gap))).collect();
     let is_waived = |id: &String| waivers.iter().any(|(waiver, _)| waiver.requirement == *id);
     let weightiest = case.verdict.reasons.iter().filter(|reason| {
-        Standing::As(reason.verdict) == case.standing && !reason.requirement.as_ref().is_some_and(is_waived)
+        Standing::As(reason.status) == case.standing && !reason.requirement.as_ref().is_some_and(is_waived)
     });
-    let mut parts: Vec<String> = weightiest.map(|reason| reason.headline()).collect();
+    let mut parts: Vec<String> = weightiest.map(reasons::headline).collect();
     if parts.is_empty() && !waivers.is_empty() {
-        let open = case.gaps.iter().filter(|(id, gap)| device.waiver_for(id, *gap).is_none());
-        parts.extend(open.map(|(id, gap)| format!("{id}: {}", gap.words())));
+        let open = gaps.iter().filter(|(id, gap)| device.waiver_for(id, *gap).is_none());
+        parts.extend(open.map(|(id, gap)| format!("{id}: {}", reasons::gap(*gap))));
     }
-    parts.extend(waivers.iter().map(|(waiver, gap)| {
-        format!(
-            "{} ({}) is waived until {}: {}",
-            waiver.requirement,
-            gap.words(),
-            waiver.expires,
-            waiver.reason
-        )
-    }));
+    for (waiver, gap) in waivers {
+        let gap = reasons::gap(gap);
+        parts.push(format!(
+            "{} ({gap}) is waived until {}: {}",
+            waiver.requirement, waiver.expires, waiver.reason
+        ));
+    }
     parts.join(" | ")
 }
 
@@ -126,7 +127,7 @@ fn mend_suite_tags(xml: &str, devices: &[Judged]) -> String {
         let (time, after) = rest.split_once('"').unwrap_or_default();
         let (time, skipped) = (
             time.parse::<f64>().unwrap_or_default(),
-            device.cases.iter().filter(|case| counts_as(case) == Verdict::Skipped).count(),
+            device.cases.iter().filter(|case| counts_as(case) == Status::Skipped).count(),
         );
         mended += &format!("<testsuite {before} skipped=\"{skipped}\" time=\"{time:.3}\"{after}");
     }

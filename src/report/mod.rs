@@ -17,8 +17,8 @@ pub mod text;
 mod timing;
 mod tone;
 mod trace;
-pub mod words;
 pub mod verification;
+pub mod words;
 
 pub use command::suite_file_name;
 pub use detail::explain;

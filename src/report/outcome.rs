@@ -17,7 +17,8 @@ pub fn sentences(assessment: &Assessment) -> Vec<String> {
         Acceptance::WithWaivers => sentences.push(format!("Apart from that, every {all_passed}")),
         Acceptance::Incomplete | Acceptance::NotAccepted => {}
     }
-    let mut exemptions: Vec<_> = assessment.exemptions.iter().map(|(skip, ids)| (skip.to_string(), ids)).collect();
+    let mut exemptions: Vec<_> =
+        assessment.exemptions.iter().map(|(skip, ids)| (skip.to_string(), ids)).collect();
     exemptions.sort();
     for (cause, ids) in exemptions {
         sentences.push(format!("Cases of {} were not asked of the device ({cause}).", list(ids)));
@@ -44,14 +45,18 @@ fn ground(ground: &Ground) -> String {
         Ground::UnknownProtocol(protocol) => format!("This rig does not know the protocol {protocol}."),
         Ground::Waived(ids) => format!("Waived: {}.", list(ids)),
         Ground::WideTolerance(declared) => {
-            format!("The declared tolerance of {declared} is above {WIDEST_TOLERANCE}, which counts as a waiver.")
+            format!(
+                "The declared tolerance of {declared} is above {WIDEST_TOLERANCE}, which counts as a waiver."
+            )
         }
     }
 }
 
 fn open_gap(gap: Gap, ids: &[String]) -> String {
     let what = match gap {
-        Gap::Failed => return format!("The device failed {}: {}.", counted(ids.len(), "requirement"), list(ids)),
+        Gap::Failed => {
+            return format!("The device failed {}: {}.", counted(ids.len(), "requirement"), list(ids));
+        }
         Gap::Inconclusive => "Inconclusive",
         Gap::NoMeans => "Skipped, wholly or in part, as the bench lacks the means",
         Gap::NotRun => "Not run, wholly or in part",

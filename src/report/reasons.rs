@@ -1,6 +1,7 @@
 //! The judge's reasons for a case's status, in words.
 
-use crate::judge::{Cause, Doubt, Gap, Miss, NotRun, Reason};
+use super::words;
+use crate::judge::{Doubt, Gap, Miss, NotRun, Reason, ReasonKind};
 use crate::model::Ending;
 use crate::record::Stop;
 
@@ -8,7 +9,7 @@ use crate::record::Stop;
 pub fn headline(reason: &Reason) -> String {
     let mut parts = Vec::new();
     if let Some(Miss { finding, .. }) = reason.miss() {
-        parts.push(format!("expected {}; saw {}", finding.expected, finding.seen));
+        parts.push(format!("expected {}; saw {}", words::expected(finding), words::seen(finding)));
     }
     parts.extend(remarks(reason));
     let line = parts.join("; ");
@@ -20,12 +21,12 @@ pub fn headline(reason: &Reason) -> String {
 
 /// All that there is to say, apart from the finding itself.
 pub fn remarks(reason: &Reason) -> Vec<String> {
-    match &reason.cause {
-        Cause::Miss(miss) => remarks_on_miss(miss),
-        Cause::Ended { ending, attempts } => Vec::from_iter(early_ending(ending, *attempts)),
-        Cause::Skipped(skip) => vec![skip.to_string()],
-        Cause::NotRun(why) => vec![format!("not run: {}", not_run(why))],
-        Cause::Unchecked => vec!["no step checked it, or its occasion never arose".into()],
+    match &reason.kind {
+        ReasonKind::Miss(miss) => remarks_on_miss(miss),
+        ReasonKind::Ended { ending, attempts } => Vec::from_iter(early_ending(ending, *attempts)),
+        ReasonKind::Skipped(skip) => vec![skip.to_string()],
+        ReasonKind::NotRun(why) => vec![format!("not run: {}", not_run(why))],
+        ReasonKind::Unchecked => vec!["no step checked it, or its occasion never arose".into()],
     }
 }
 
@@ -43,15 +44,15 @@ fn remarks_on_miss(miss: &Miss) -> Vec<String> {
 
 fn doubt(doubt: &Doubt) -> Option<String> {
     match doubt {
-        Doubt::Unconfirmed(assumption) => assumption.advice.clone(),
+        Doubt::Unconfirmed(assumption) => words::advice(assumption),
         Doubt::Refuted { timer, by } => Some(format!("this rests on {timer}, which {by} found wrong")),
     }
 }
 
 fn early_ending(ending: &Ending, attempts: usize) -> Option<String> {
     match ending {
-        Ending::Void(why) => Some(format!("all {attempts} attempts were void: {why}")),
-        Ending::Silent(advice) => Some(advice.to_string()),
+        Ending::Void(why) => Some(format!("all {attempts} attempts were void: {}", words::lapse(why))),
+        Ending::Silent(silence) => Some(words::silence(silence)),
         Ending::Broken(cause) => Some(cause.to_string()),
         Ending::Interrupted => Some("not run to its end: the run was interrupted".into()),
         Ending::Completed | Ending::Stopped | Ending::Skipped(_) => None,

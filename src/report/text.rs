@@ -29,6 +29,14 @@ pub struct Styled {
 }
 
 impl Styled {
+    /// A word in its tone, and then the rest of the text.
+    pub fn headed(tone: impl Into<Tone>, word: &str, rest: impl AsRef<str>) -> Self {
+        let mut text = Self::default();
+        text.push_toned(tone, word);
+        text.push(rest);
+        text
+    }
+
     pub fn push(&mut self, text: impl AsRef<str>) {
         self.push_toned(Tone::Plain, text);
     }
@@ -39,6 +47,14 @@ impl Styled {
 
     pub fn pieces(&self) -> &[(Tone, String)] {
         &self.pieces
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Styled {
+    fn from(plain: T) -> Self {
+        let mut text = Self::default();
+        text.push(plain);
+        text
     }
 }
 

@@ -1,5 +1,6 @@
 //! Every measured time of a device, gathered by the check that measured it.
 
+use super::words;
 use crate::model::{Measurement, Outcome, Placement};
 use crate::record::DeviceRun;
 use crate::time::{Duration, Interval};
@@ -8,7 +9,7 @@ use std::collections::BTreeMap;
 /// Many cases may share one check.
 pub struct Timing<'a> {
     pub requirement: &'a str,
-    pub expected: &'a str,
+    pub expected: String,
     /// In the order of the cases.
     pub tries: Vec<(Placement, &'a Measurement)>,
     /// The try with the least margin, and its case.
@@ -41,9 +42,10 @@ pub fn timings(run: &DeviceRun) -> Vec<Timing<'_>> {
             let (Some(requirement), Some(measured)) = (&finding.requirement, &finding.measured) else {
                 continue;
             };
-            let timing = by_check.entry((requirement, &finding.expected)).or_insert_with(|| Timing {
+            let expected = words::expected(finding);
+            let timing = by_check.entry((requirement, expected.clone())).or_insert_with(|| Timing {
                 requirement,
-                expected: &finding.expected,
+                expected,
                 tries: Vec::new(),
                 worst: measured,
                 worst_case: &attempt.case,

@@ -52,9 +52,9 @@ pub fn rows(
             Event::Quiet(until) => observer.quiet(*until, &mut observations),
             Event::Reply(reply) => rows.push(Row { at, what: What::Reply(reply.clone()) }),
             Event::Lines(Some(levels)) => {
-                rows.push(Row { at, what: What::Lines(super::facts::levels(levels)) })
+                rows.push(Row { at, what: What::Lines(super::words::levels(levels)) })
             }
-            Event::Lines(None) | Event::Fault(_) | Event::Interrupted => {}
+            Event::Lines(None) | Event::Log(_) | Event::Fault(_) | Event::Interrupted => {}
         }
         for observation in observations {
             if let Observation::Message(seen) = observation {

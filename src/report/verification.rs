@@ -34,11 +34,15 @@ fn of_device(label: &str, flaw: &DeviceFlaw) -> String {
         DeviceFlaw::OtherFraming => format!("{label}: its framing is not that of the suites"),
         DeviceFlaw::MissingCase(id) => format!("{label}: the case {id} is missing from its plan"),
         DeviceFlaw::AlteredCase(id) => format!("{label}: the case {id} is not as the suites have it"),
-        DeviceFlaw::WrongIntent(id) => format!("{label}: the case {id} is not skipped as its bench calls for"),
+        DeviceFlaw::WrongIntent(id) => {
+            format!("{label}: the case {id} is not skipped as its bench calls for")
+        }
         DeviceFlaw::UnreadableBench(problems) => {
             format!("{label}: its bench file cannot be read: {}", first_line(problems))
         }
-        DeviceFlaw::OtherBench => format!("{label}: its identity or declared values are not those of its bench file"),
+        DeviceFlaw::OtherBench => {
+            format!("{label}: its identity or declared values are not those of its bench file")
+        }
     }
 }
 
@@ -49,8 +53,12 @@ fn of_attempt(id: &str, flaw: AttemptFlaw) -> String {
         AttemptFlaw::Uncalled => format!("nothing before it called for this attempt at {id}"),
         AttemptFlaw::UnknownCase => format!("the suites hold no case {id}"),
         AttemptFlaw::Panics => format!("the rig panics on this attempt at {id}"),
-        AttemptFlaw::OtherFindings => format!("the octets and times of {id} give other findings than it records"),
-        AttemptFlaw::OtherTraffic => format!("in {id} the rig would not have sent or awaited what is recorded"),
+        AttemptFlaw::OtherFindings => {
+            format!("the octets and times of {id} give other findings than it records")
+        }
+        AttemptFlaw::OtherTraffic => {
+            format!("in {id} the rig would not have sent or awaited what is recorded")
+        }
     }
 }
 

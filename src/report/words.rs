@@ -3,8 +3,8 @@
 
 use crate::model::text::{brief, brief_hex, counted};
 use crate::model::{
-    Assumption, BOOT_TIME, Cap, Contents, Difference, Expected, Finding, Landmark, Lapse, Levels, Measurement,
-    Moment, Observed, Outcome, Silence, TimeLimit, Unsettled, Value, Wanted, When,
+    Assumption, BOOT_TIME, Cap, Contents, Difference, Expected, Finding, Landmark, Lapse, Levels,
+    Measurement, Moment, Observed, Outcome, Silence, TimeLimit, Unsettled, Value, Wanted, When,
 };
 
 /// A silence that forbids more kinds of message than this is just called silence.
@@ -75,7 +75,11 @@ fn observation(seen: &Observed, expected: &Expected) -> String {
         Observed::Lines(seen) => levels(seen),
         Observed::State(state) => format!("the state {state}"),
         Observed::Unproved { state, expected, seen } => {
-            format!("{}, where the proof of {state} needs {}", observation(seen, expected), expectation(expected))
+            format!(
+                "{}, where the proof of {state} needs {}",
+                observation(seen, expected),
+                expectation(expected)
+            )
         }
         Observed::MarkSet { rounds } => format!("it after {rounds} rounds"),
         Observed::MarkNotSet { rounds, elapsed } => format!("no sign of it in {rounds} rounds and {elapsed}"),
@@ -279,7 +283,10 @@ pub fn silence(silence: &Silence) -> String {
         Silence::Garbled { count, first, role, protocol, serial } => {
             let sent = format!("{} ({} ...)", counted(*count, "octet"), brief_hex(first, MOST_OCTETS_SHOWN));
             let rate = serial.map(|serial| {
-                format!(", that it runs at {} bit/s {}, and the signal levels", serial.bit_rate, serial.format)
+                format!(
+                    ", that it runs at {} bit/s {}, and the signal levels",
+                    serial.bit_rate, serial.format
+                )
             });
             format!(
                 "the device sent {sent}, and none of it is what the role {role} sends in {protocol}. Check the device's role{}",

@@ -20,7 +20,12 @@ pub struct Driver<'a> {
 
 impl Driver<'_> {
     /// Attempts the case until its checks are decided. `results` holds any earlier attempts.
-    pub fn run_case(&mut self, case: &Case, results: &mut Vec<AttemptResult>, mut record: impl FnMut(Attempt)) {
+    pub fn run_case(
+        &mut self,
+        case: &Case,
+        results: &mut Vec<AttemptResult>,
+        mut record: impl FnMut(Attempt),
+    ) {
         let started = self.rig.now();
         let mut attempt = match self.await_device() {
             Ok(()) => self.attempt(case),
@@ -44,7 +49,8 @@ impl Driver<'_> {
             return Ok(());
         }
         let role = &self.conditions.role;
-        let probes = probes(self.protocol, role).map_err(|problems| Ending::Broken(Trouble::other(problems)))?;
+        let probes =
+            probes(self.protocol, role).map_err(|problems| Ending::Broken(Trouble::other(problems)))?;
         let Some(probe) = probes.first() else { return Ok(()) };
         let started = self.rig.now();
         let boot_time = self.conditions.settings.timer(self.protocol.catalogue(), BOOT_TIME);

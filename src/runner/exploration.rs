@@ -35,7 +35,12 @@ pub(super) enum ExplorationError {
 }
 
 impl Exploration {
-    pub(super) fn generate(&self, index: u64, bench: &Bench, conditions: &Conditions) -> Result<Generated, ExplorationError> {
+    pub(super) fn generate(
+        &self,
+        index: u64,
+        bench: &Bench,
+        conditions: &Conditions,
+    ) -> Result<Generated, ExplorationError> {
         let seed = fastrand::Rng::with_seed(self.seed).u64(..).wrapping_add(index);
         let id = format!("{}.explore.{}.{index}", bench.role, self.seed);
         let text = bench.protocol.explore(conditions, &id, seed).ok_or(ExplorationError::Role(bench.role))?;

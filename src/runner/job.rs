@@ -54,7 +54,7 @@ impl Job {
         let cases = plan(&suite, bench.protocol.catalogue(), &conditions, selection, estimate);
         let head = DeviceHead {
             identity: bench.identity.clone(),
-            is_reference: bench.is_reference(),
+            is_reference: bench.is_reference,
             firmware: bench.firmware(),
             laboratory: bench.paperwork.laboratory.clone(),
             label: bench.label(),
@@ -105,7 +105,8 @@ impl Job {
         let Opened { mut rig, conditions, facts } = opened;
         report(Report::Entry(Entry::Opened { device, line: facts, octet_time: Some(conditions.octet_time) }));
         rig.take_thread();
-        let driver = Driver { device, protocol: self.bench.protocol, conditions: &conditions, rig: rig.as_mut() };
+        let driver =
+            Driver { device, protocol: self.bench.protocol, conditions: &conditions, rig: rig.as_mut() };
         let ran = Session { job: self, driver, report, silences_left: 1 }.run();
         report(Report::Closing);
         rig.close().map_err(|error| Stop::Broken(error.into()))?;
@@ -152,8 +153,13 @@ impl Session<'_> {
         let mut index = 0;
         while self.driver.rig.now() < until {
             let generated = exploration.generate(index, bench, self.driver.conditions);
-            let Generated { suite, case, planned } = generated.map_err(|error| Stop::Broken(Trouble::other(error)))?;
-            (self.report)(Report::Entry(Entry::Generated { device: self.driver.device, suite, case: planned }));
+            let Generated { suite, case, planned } =
+                generated.map_err(|error| Stop::Broken(Trouble::other(error)))?;
+            (self.report)(Report::Entry(Entry::Generated {
+                device: self.driver.device,
+                suite,
+                case: planned,
+            }));
             self.run_case(&case)?;
             index += 1;
         }
@@ -162,7 +168,8 @@ impl Session<'_> {
 
     fn run_case(&mut self, case: &Case) -> Result<(), Stop> {
         let mut results = self.job.earlier.get(&case.info.id).cloned().unwrap_or_default();
-        self.driver.run_case(case, &mut results, |attempt| (self.report)(Report::Entry(Entry::Attempt(attempt))));
+        self.driver
+            .run_case(case, &mut results, |attempt| (self.report)(Report::Entry(Entry::Attempt(attempt))));
         (self.report)(Report::CaseEnded(case.info.id.clone()));
         match results.pop().map(|result| result.ending) {
             Some(Ending::Broken(trouble)) => return Err(Stop::Broken(trouble)),

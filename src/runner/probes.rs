@@ -15,7 +15,8 @@ pub fn probes(protocol: &dyn Protocol, role: &str) -> Result<Vec<Case>, Problems
 
 /// The always-on rules are left to a run.
 pub fn has_passed(attempt: &Attempt) -> bool {
-    let is_missed_step =
-        |finding: &Finding| finding.step.is_some() && matches!(finding.outcome, Outcome::Fail | Outcome::Inconclusive);
+    let is_missed_step = |finding: &Finding| {
+        finding.step.is_some() && matches!(finding.outcome, Outcome::Fail | Outcome::Inconclusive)
+    };
     attempt.result.ending == Ending::Completed && !attempt.result.findings.iter().any(is_missed_step)
 }

@@ -1,8 +1,8 @@
 //! Runs each job on a thread of its own, and gives up on one whose port hangs.
 
 use super::job::{Job, Report};
-use crate::model::Trouble;
 use crate::bench::{BenchError, Opened, Signals};
+use crate::model::Trouble;
 use crate::record::{Entry, Stop};
 use crate::time::Duration;
 use std::collections::BTreeMap;

@@ -57,12 +57,6 @@ pub enum ExprError {
     ScaledByDuration,
 }
 
-impl From<ExprError> for String {
-    fn from(error: ExprError) -> Self {
-        error.to_string()
-    }
-}
-
 impl Expr {
     pub fn parse(text: &str) -> Result<Self, ExprError> {
         if text.len() > LONGEST {

@@ -10,10 +10,10 @@ use stutel_rig::internal::bench::{Bench, BenchError, PortError, Signals, WhenBus
 use stutel_rig::internal::judge::{Exit, Judged, Verdict};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{DeviceRun, Stop};
 use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
-use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::{project, protocols};
 
 /// The SHA-256 of "abc", from FIPS 180-2.

@@ -72,8 +72,8 @@ impl Device for Noisy {
         self.sound.wake_at()
     }
 
-    fn control(&mut self, request: &str, now: Instant) -> String {
-        format!("{} {}", self.sound.control(request, now), String::from_utf8_lossy(&self.noise))
+    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
+        Some(format!("{} {}", self.sound.control(request, now)?, String::from_utf8_lossy(&self.noise)))
     }
 }
 

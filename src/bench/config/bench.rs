@@ -17,6 +17,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Bench {
     pub identity: Identity,
+    /// The device is one of the rig's own.
+    pub is_reference: bool,
     pub protocol: &'static dyn Protocol,
     pub role: &'static str,
     pub connection: Connection,
@@ -64,6 +66,7 @@ impl Bench {
     fn bare(protocol: &'static dyn Protocol, role: &'static str, connection: Connection) -> Self {
         Self {
             identity: Identity::default(),
+            is_reference: false,
             protocol,
             role,
             connection,
@@ -83,7 +86,7 @@ impl Bench {
         };
         let mut bench = Self::bare(protocol, role, connection);
         bench.identity.name = Some(format!("Reference {}", role.to_uppercase()));
-        bench.identity.is_reference = true;
+        bench.is_reference = true;
         bench.settings = protocol.reference_settings();
         bench
     }

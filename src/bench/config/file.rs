@@ -54,6 +54,7 @@ impl Bench {
 /// What `[device]` says.
 struct Device {
     identity: Identity,
+    is_reference: bool,
     protocol: &'static dyn Protocol,
     role: &'static str,
 }
@@ -84,11 +85,12 @@ impl<'a> Reader<'a> {
         let emulator = self.optional_table("emulator", Self::emulator);
         let paperwork = self.table("report", Self::paperwork);
 
-        let Device { identity, protocol, role } = device?;
+        let Device { identity, is_reference, protocol, role } = device?;
         let settings = settings::read(self.file, protocol, &mut self.problems);
         let control = ControlSetup { commands: commands?, ..control? };
         Ok(Bench {
             identity,
+            is_reference,
             protocol,
             role,
             connection: Connection::Port { line: line?, control },
@@ -157,13 +159,13 @@ impl<'a> Reader<'a> {
             maker: self.value(table, "maker", Node::text_or_digits),
             serial: self.value(table, "serial", Node::text_or_digits),
             version: self.value(table, "version", Node::text_or_digits),
-            is_reference: self.value(table, "reference", Node::flag).unwrap_or(false),
         };
+        let is_reference = self.value(table, "reference", Node::flag).unwrap_or(false);
         let roles = protocols
             .iter()
             .flat_map(|&protocol| protocol.catalogue().roles.iter().map(move |&role| (protocol, role)));
         let (protocol, role) = table.required("role")?.choice("role", roles, |(_, role)| role)?;
-        Ok(Device { identity, protocol, role })
+        Ok(Device { identity, is_reference, protocol, role })
     }
 
     fn paperwork(&mut self, table: &Table) -> Result<Paperwork, Problem> {

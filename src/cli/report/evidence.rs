@@ -4,12 +4,13 @@ use crate::bench::Bench;
 use crate::cli::{Failure, say};
 use crate::document::Problem;
 use crate::judge::Exit;
-use crate::judge::verify::{self, Verification};
+use crate::judge::verify::{self, DeviceFlaw, Flaw};
 use crate::model::Settings;
 use crate::model::text::counted;
 use crate::protocols;
 use crate::record::{DeviceHead, Digest, RIG_VERSION, Run};
-use crate::report::console::one_line;
+use crate::report::text::one_line;
+use crate::report::verification;
 
 const MOST_TOLD: usize = 20;
 
@@ -34,16 +35,22 @@ pub fn check_digests(parts: &[Run], signed: &[Digest]) -> Result<(), Problem> {
 /// A difference is bad input, unless another version of the rig may explain it.
 pub fn verify(part: &Run) -> Result<Exit, Failure> {
     let (file, version) = (&part.files[0], &part.header.rig_version);
-    let Verification { attempts, confirmed, verdicts, findings, mut flaws } =
-        verify::verify(part, file, &protocols::all())?;
-    flaws.extend(part.devices.iter().filter_map(|device| bench_flaw(&device.head)));
-    let (path, is_own) = (file.path.display(), version == RIG_VERSION);
-    let tally =
-        format!("{} replayed, and {} confirmed", counted(attempts, "attempt"), counted(confirmed, "verdict"));
-    if verdicts.is_empty() && flaws.is_empty() && (findings.is_empty() || !is_own) {
+    let mut found = verify::verify(part, file, &protocols::all())?;
+    for device in &part.devices {
+        let label = device.head.label.clone();
+        found.flaws.extend(bench_flaw(&device.head).map(|flaw| Flaw::Device { label, flaw }));
+    }
+    let path = file.path.display();
+    let is_own = version == RIG_VERSION;
+    let tally = format!(
+        "{} replayed, and {} confirmed",
+        counted(found.attempts, "attempt"),
+        counted(found.confirmed, "verdict")
+    );
+    if found.verdicts.is_empty() && found.flaws.is_empty() && (found.findings.is_empty() || !is_own) {
         say(format!("verified: {path}: {tally}"));
-        if !findings.is_empty() {
-            let differing = counted(findings.len(), "attempt");
+        if !found.findings.is_empty() {
+            let differing = counted(found.findings.len(), "attempt");
             say(one_line(&format!(
                 "  version {version} made the record, and this one replays {differing} otherwise, to the same verdicts"
             )));
@@ -56,7 +63,7 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
             "DIFFERS under another version: {path} was made by version {version} of the rig, and this is {RIG_VERSION}: {tally}. Verify it with {version}"
         ),
     }));
-    let differences = [verdicts, flaws, findings].concat();
+    let differences = verification::differences(&found);
     differences.iter().take(MOST_TOLD).for_each(|difference| say(format!("  {}", one_line(difference))));
     if differences.len() > MOST_TOLD {
         say(format!("  and {} more", differences.len() - MOST_TOLD));
@@ -65,7 +72,7 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
 }
 
 /// What the record says of the device must follow from the bench file that it holds.
-fn bench_flaw(head: &DeviceHead) -> Option<String> {
+fn bench_flaw(head: &DeviceHead) -> Option<DeviceFlaw> {
     let (protocols, conditions) = (protocols::all(), &head.conditions);
     let protocol = protocols.iter().find(|protocol| protocol.catalogue().name == head.protocol)?;
     let (settings, _) = conditions.settings.split(protocol.catalogue());
@@ -74,12 +81,8 @@ fn bench_flaw(head: &DeviceHead) -> Option<String> {
             (&bench.identity, &bench.paperwork.laboratory, bench.role, &bench.settings)
                 == (&head.identity, &head.laboratory, &conditions.role, &settings)
         }
-        Some(Err(problems)) => {
-            let cause = problems.to_string();
-            return Some(format!("{}: its bench file cannot be read: {}", head.label, cause.lines().next()?));
-        }
+        Some(Err(problems)) => return Some(DeviceFlaw::UnreadableBench(problems)),
         None => settings == Settings::default() || settings == protocol.reference_settings(),
     };
-    (!agrees)
-        .then(|| format!("{}: its identity or declared values are not those of its bench file", head.label))
+    (!agrees).then_some(DeviceFlaw::OtherBench)
 }

@@ -1,7 +1,7 @@
 //! `--resume` and `--rerun`: what an earlier record leaves to do.
 
 use crate::document::Problem;
-use crate::judge::Verdict;
+use crate::judge::Status;
 use crate::judge::{Judged, JudgedCase};
 use crate::model::Skip;
 use crate::plan;
@@ -94,10 +94,10 @@ impl Earlier {
 
 /// The cases that did not pass, as far as the job selects them and has the means.
 fn to_repeat(run: &DeviceRun, job: &Job) -> BTreeSet<String> {
-    let is_open = |case: &&JudgedCase| match case.verdict.verdict {
-        Verdict::Pass => false,
-        Verdict::Skipped => matches!(case.verdict.skip, Some(Skip::NoMeans(_))),
-        Verdict::Fail | Verdict::Inconclusive | Verdict::Error => true,
+    let is_open = |case: &&JudgedCase| match case.verdict.status {
+        Status::Pass | Status::Warning => false,
+        Status::Skipped => matches!(case.verdict.skip, Some(Skip::NoMeans(_))),
+        Status::Fail | Status::Inconclusive | Status::Error | Status::NotRun => true,
     };
     let judged = Judged::new(run, &[]);
     let open: BTreeSet<&String> = judged.cases.iter().filter(is_open).map(|case| &case.info.id).collect();

@@ -67,7 +67,12 @@ pub(super) fn optional<'a>(
     })
 }
 
-fn ask<'a>(stage: &mut Stage, step: &Step, control: &Control, progress: &mut Progress) -> Result<Answer<'a>, Halt> {
+fn ask<'a>(
+    stage: &mut Stage,
+    step: &Step,
+    control: &Control,
+    progress: &mut Progress,
+) -> Result<Answer<'a>, Halt> {
     let verb = control.request.name;
     let protocol = stage.protocol;
     let spec = protocol.catalogue().control(verb).ok_or_else(|| StepError::UnknownRequest(verb.into()))?;

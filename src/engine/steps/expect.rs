@@ -48,7 +48,9 @@ pub(super) fn await_one(
         Watched::Matched { candidate, message } => {
             came(candidate, take_message(stage, candidates[candidate], message, mode)?)
         }
-        Watched::Silent { doubt: Some(_), .. } | Watched::Unexpected(_) | Watched::TimedOut(_) if is_optional => {
+        Watched::Silent { doubt: Some(_), .. } | Watched::Unexpected(_) | Watched::TimedOut(_)
+            if is_optional =>
+        {
             Ok(Awaited::Nothing)
         }
         Watched::Silent { candidate, doubt } => {
@@ -68,7 +70,12 @@ pub(super) fn await_one(
 }
 
 /// The message stays unread, for the proof of another state.
-fn unexpected(stage: &mut Stage, step: &Step, candidates: &[Candidate], index: usize) -> Result<Comparison, Halt> {
+fn unexpected(
+    stage: &mut Stage,
+    step: &Step,
+    candidates: &[Candidate],
+    index: usize,
+) -> Result<Comparison, Halt> {
     let seen = stage.line.inbox.get(index);
     // A message of a wanted kind is told by the field that is wrong.
     let observed = match candidates.iter().find(|candidate| candidate.is_for(seen.message.name)) {
@@ -118,7 +125,12 @@ fn take_message(stage: &mut Stage, candidate: Candidate, index: usize, mode: Mod
     Ok(Mark { message: Some(message), ..Mark::of(&seen) })
 }
 
-fn take_silence(stage: &mut Stage, candidate: Candidate, doubt: Option<usize>, scanned: usize) -> Result<Mark, Halt> {
+fn take_silence(
+    stage: &mut Stage,
+    candidate: Candidate,
+    doubt: Option<usize>,
+    scanned: usize,
+) -> Result<Mark, Halt> {
     let Candidate { step, expect } = candidate;
     let before = doubt.unwrap_or(scanned);
     let span = candidate.span(stage, before)?.ok_or(StepError::EndlessSilence)?;

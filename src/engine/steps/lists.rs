@@ -76,7 +76,8 @@ pub(super) fn choose<'a>(
         return Ok(Turn::Done(None));
     }
     let open: Vec<usize> = (0..branches.len()).filter(|number| !progress.started.contains(number)).collect();
-    let candidates = open.iter().map(|&number| first_expect(&branches[number])).collect::<Result<Vec<_>, _>>()?;
+    let candidates =
+        open.iter().map(|&number| first_expect(&branches[number])).collect::<Result<Vec<_>, _>>()?;
     match await_one(stage, step, &candidates, Mode::Choice, progress)? {
         Awaited::Waiting(wake) => Ok(Turn::Waiting(wake)),
         Awaited::Nothing => Ok(Turn::Done(None)),
@@ -85,7 +86,11 @@ pub(super) fn choose<'a>(
             let first = candidates[chosen].step;
             // Otherwise the first step's own finding already shows that the choice was met.
             if first.requirement != step.requirement {
-                stage.note(step, Outcome::Pass, Comparison::new(Expected::Branch, Observed::Branch(number)))?;
+                stage.note(
+                    step,
+                    Outcome::Pass,
+                    Comparison::new(Expected::Branch, Observed::Branch(number)),
+                )?;
             }
             stage.marks.leave(first, Some(*mark));
             Ok(Turn::Enter(InnerList { number, steps: &branches[number][1..] }))

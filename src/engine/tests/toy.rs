@@ -201,11 +201,9 @@ impl Device for Script {
     }
 
     /// Gives the last reply whose delay, counted from power-on, has passed.
-    fn control(&mut self, request: &str, now: Instant) -> String {
+    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
         let is_due = |delay: f64| Instant::START + Duration::from_millis(1).scaled(delay) <= now;
-        self.rules
-            .iter()
-            .rfind(|(trigger, delays, _)| trigger == request && is_due(delays[0]))
-            .map_or("unsupported".into(), |(.., reply)| reply.clone())
+        let rule = self.rules.iter().rfind(|(trigger, delays, _)| trigger == request && is_due(delays[0]));
+        Some(rule.map_or("unsupported".into(), |(.., reply)| reply.clone()))
     }
 }

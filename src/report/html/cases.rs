@@ -1,15 +1,15 @@
 //! The cases that the report shows, each with its attempts drawn from the record.
 
 use super::diagram::{self, Step};
-use super::{Rows, Subject, Tone};
-use crate::judge::Verdict;
+use super::subject::Subject;
+use crate::judge::Reason;
 use crate::judge::replay;
 use crate::judge::{Judged, JudgedCase, Standing, suites};
 use crate::model::{Conditions, Ending};
 use crate::protocols::Sources;
 use crate::record::{Attempt, Entry, Reader, RecordError};
-use crate::report::console::span;
-use crate::report::{command, detail, trace};
+use crate::report::text::{Rows, span};
+use crate::report::{Tone, command, detail, trace, words};
 use crate::suite::Suite;
 use std::collections::BTreeMap;
 
@@ -49,12 +49,12 @@ pub struct Drawn {
 impl<'a> Case<'a> {
     /// Those that it checks, and those that it found wrong on its way.
     pub fn requirements(&self) -> impl Iterator<Item = &'a String> + use<'a> {
-        self.judged.info.requirements.iter().chain(self.judged.gaps.iter().map(|(id, _)| id))
+        self.judged.info.requirements.iter().chain(self.judged.verdict.gaps.iter().map(|(id, _)| id))
     }
 }
 
 fn is_troubled(case: &JudgedCase) -> bool {
-    case.was_attempted && !matches!(case.verdict.verdict, Verdict::Pass | Verdict::Skipped)
+    case.verdict.status.is_troubled()
 }
 
 /// For each device of the subject. Each record is read once, whatever its length.
@@ -97,7 +97,7 @@ struct Artist<'a, 's> {
 impl<'a, 's> Artist<'a, 's> {
     fn new(subject: &Subject, judged: &'a Judged<'a>, sources: &'s Sources) -> Self {
         let mut ordered: Vec<&JudgedCase> = judged.cases.iter().collect();
-        ordered.sort_by_key(|case| std::cmp::Reverse(is_troubled(case).then_some(case.verdict.verdict)));
+        ordered.sort_by_key(|case| std::cmp::Reverse(is_troubled(case).then_some(case.verdict.status)));
         let (most, mut generated) = ([MOST_GENERATED_OTHERS, MOST_GENERATED_TROUBLED], [0usize; 2]);
         ordered.retain(|case| {
             let (kind, is_generated) =
@@ -130,7 +130,7 @@ impl<'a, 's> Artist<'a, 's> {
             return;
         }
         let kind = usize::from(is_troubled(case.judged));
-        let telling = case.judged.verdict.reasons.first().and_then(|reason| Some(reason.finding.as_ref()?.0));
+        let telling = case.judged.verdict.reasons.first().and_then(Reason::miss).map(|miss| miss.attempt);
         let is_open = index == telling.unwrap_or(count - 1);
         let has_room = self.spent[kind] < DIAGRAM_BUDGET / if is_open { 1 } else { 2 };
         let steps = has_room.then(|| self.steps(attempt, conditions)).flatten();
@@ -168,21 +168,13 @@ impl<'a, 's> Artist<'a, 's> {
 }
 
 fn describe<'a>(subject: &Subject, judged: &Judged, case: &'a JudgedCase<'a>, number: usize) -> Case<'a> {
-    let (word, tone) = match case.verdict.verdict {
-        Verdict::Skipped => ("skipped", Tone::Plain),
-        _ if !case.was_attempted => ("not run", Tone::Doubt),
-        Verdict::Pass if case.verdict.reasons.is_empty() => ("pass", Tone::Good),
-        Verdict::Pass => ("warning", Tone::Doubt),
-        Verdict::Inconclusive => ("inconclusive", Tone::Doubt),
-        Verdict::Error => ("error", Tone::Doubt),
-        Verdict::Fail => ("fail", Tone::Bad),
-    };
+    let status = case.verdict.status;
     let attempts = judged.run.attempts_at(&case.info.id);
     Case {
         number,
         judged: case,
-        word: format!("{word}{}", if case.standing == Standing::Waived { ", waived" } else { "" }),
-        tone,
+        word: format!("{status}{}", if case.standing == Standing::Waived { ", waived" } else { "" }),
+        tone: status.into(),
         reasons: case.verdict.reasons.iter().map(|reason| detail::rows(judged, reason, attempts)).collect(),
         command: is_troubled(case)
             .then(|| command::again(&subject.run.header, judged.run, &case.info.id, subject.folder)),
@@ -199,7 +191,7 @@ fn ending(attempt: &Attempt) -> String {
     let ending = match &attempt.result.ending {
         Ending::Completed => "ran to its end".into(),
         Ending::Stopped => "stopped".into(),
-        Ending::Void(why) => format!("void ({why})"),
+        Ending::Void(why) => format!("void ({})", words::lapse(why)),
         Ending::Skipped(why) => format!("skipped ({why})"),
         Ending::Silent(_) => "the device was silent".into(),
         Ending::Broken(_) => "the bench broke".into(),

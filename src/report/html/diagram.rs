@@ -4,6 +4,7 @@ use crate::model::text::{brief, brief_hex};
 use crate::model::{Finding, Outcome, Placement, Seen, Side, Value};
 use crate::record::Attempt;
 use crate::report::trace::{Row, What};
+use crate::report::words;
 use crate::time::Instant;
 
 const MOST_ROWS: usize = 400;
@@ -79,7 +80,7 @@ fn offender(rows: &[Row], finding: &Finding) -> Option<usize> {
             // One frame may hold several messages.
             Some((
                 (seen.end.latest - finding.at).as_micros().unsigned_abs(),
-                !finding.seen.starts_with(seen.message.name),
+                !words::seen(finding).starts_with(seen.message.name),
             ))
         }
         What::Reply(_) if finding.judged_request().is_some() && row.at <= finding.at => {
@@ -100,7 +101,10 @@ fn tell(finding: &Finding) -> String {
         Outcome::Try { placement: Placement::Undecided, .. } => ", which is too close to call",
         _ => "",
     };
-    brief(&format!("{id}expected {}; saw {}{remark}", finding.expected, finding.seen), LONGEST_TEXT)
+    brief(
+        &format!("{id}expected {}; saw {}{remark}", words::expected(finding), words::seen(finding)),
+        LONGEST_TEXT,
+    )
 }
 
 fn step(row: &Row, time: String, origin: Instant) -> Step {

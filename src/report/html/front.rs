@@ -1,13 +1,14 @@
 //! Who tested what, and under which conditions.
 
-use super::{Rows, Subject};
-use crate::judge::Judged;
-use crate::judge::RequirementVerdict;
+use super::subject::Subject;
+use crate::judge::acceptance::Assessment;
 use crate::judge::waiver::Waiver;
+use crate::judge::{Judged, Origin, RequirementStatus};
 use crate::model::{Catalogue, ControlKind, Requirement, Strength};
 use crate::record::{DeviceRun, RecordFile};
-use crate::report::facts;
-use crate::report::outcome::{Assessment, Use, waiver_uses};
+use crate::report::text::Rows;
+use crate::report::{facts, outcome, words};
+use strum::IntoEnumIterator;
 
 const MOST_FAILED_SHOWN: usize = 4;
 const NOT_STATED: &str = "not stated";
@@ -21,7 +22,7 @@ pub struct Front<'a> {
     /// The first few, in words.
     pub failed: Vec<&'a Requirement>,
     pub more_failed: usize,
-    pub waivers: Vec<(&'a Waiver, Use)>,
+    pub waivers: Vec<(&'a Waiver, String)>,
     pub bench: Rows,
     pub declared: Vec<(String, String)>,
     pub readings: Vec<Reading<'a>>,
@@ -46,7 +47,7 @@ impl<'a> Front<'a> {
             let departure = departures.find(|departure| (departure.reading, departure.form) == (name, form));
             Reading { name, form, letter: departure.map(|departure| departure.letter) }
         };
-        let failed = judged.requirements.iter().filter(|(_, verdict)| *verdict == RequirementVerdict::Fail);
+        let failed = judged.requirements.iter().filter(|(_, verdict)| *verdict == RequirementStatus::Fail);
         Self {
             device: device(run),
             test: test(run, &files, assessment),
@@ -54,7 +55,11 @@ impl<'a> Front<'a> {
             counts: counts(judged),
             more_failed: failed.clone().count().saturating_sub(MOST_FAILED_SHOWN),
             failed: failed.map(|&(requirement, _)| requirement).take(MOST_FAILED_SHOWN).collect(),
-            waivers: waiver_uses(judged),
+            waivers: judged
+                .waiver_uses()
+                .into_iter()
+                .map(|(waiver, state)| (waiver, outcome::waiver_use(state)))
+                .collect(),
             bench: bench(judged),
             declared: declared(run, catalogue),
             readings: judged.readings().into_iter().map(reading).collect(),
@@ -88,12 +93,17 @@ fn test(run: &DeviceRun, files: &[&RecordFile], assessment: &Assessment) -> Rows
         ("Operator", facts::distinct(run.parts.iter().flat_map(|part| &part.laboratory.operator))),
         ("Date", facts::distinct(dates.iter())),
         ("Rig", version.map(|version| format!("stutel-rig {version}"))),
-        (
-            "Suites",
-            Some(if assessment.has_built_in_suites { "built in" } else { "not the built-in ones" }.into()),
-        ),
+        ("Suites", Some(origin(assessment.origin))),
         ("Line", facts::distinct(run.lines.iter().map(|line| &line.description))),
     ])
+}
+
+fn origin(origin: Origin) -> String {
+    match origin {
+        Origin::BuiltIn => "built in".into(),
+        Origin::Release(version) => format!("built into release {version}"),
+        Origin::Other => "not the built-in ones".into(),
+    }
 }
 
 fn digests(run: &DeviceRun, files: &[&RecordFile], assessment: &Assessment) -> Rows {
@@ -103,12 +113,24 @@ fn digests(run: &DeviceRun, files: &[&RecordFile], assessment: &Assessment) -> R
 }
 
 fn counts(judged: &Judged) -> Vec<(usize, String)> {
-    use RequirementVerdict::*;
     let mandatory =
         || judged.requirements.iter().filter(|(requirement, _)| requirement.strength == Strength::Shall);
-    let count = |wanted| (mandatory().filter(|(_, verdict)| *verdict == wanted).count(), wanted.to_string());
-    let each = [Pass, Fail, Inconclusive, PartlyChecked, NotChecked, NotApplicable].map(count);
-    std::iter::once((mandatory().count(), "mandatory".into())).chain(each).collect()
+    let mut counts = vec![(mandatory().count(), "mandatory".into())];
+    for wanted in RequirementStatus::iter() {
+        let count = mandatory().filter(|(_, status)| *status == wanted).count();
+        let is_rare = matches!(wanted, RequirementStatus::Warning | RequirementStatus::NotRun);
+        if count > 0 || !is_rare {
+            counts.push((count, wanted.to_string()));
+        }
+    }
+    // The outcome counts every failure, so the figures beside it must too.
+    let others =
+        judged.requirements.iter().filter(|(requirement, _)| requirement.strength != Strength::Shall);
+    let others_failed = others.filter(|(_, status)| *status == RequirementStatus::Fail).count();
+    if others_failed > 0 {
+        counts.push((others_failed, "optional, and failed".into()));
+    }
+    counts
 }
 
 fn bench(judged: &Judged) -> Rows {
@@ -138,7 +160,7 @@ fn declared(run: &DeviceRun, catalogue: Option<&Catalogue>) -> Vec<(String, Stri
     );
     rows.extend(settings.texts.clone());
     rows.extend(facts::distinct(settings.lacks.iter()).map(|features| ("lacks".into(), features)));
-    rows.extend((!settings.lines.is_empty()).then(|| ("lines".into(), facts::levels(&settings.lines))));
+    rows.extend((!settings.lines.is_empty()).then(|| ("lines".into(), words::levels(&settings.lines))));
     rows.extend(settings.readings.clone());
     rows.extend(
         settings

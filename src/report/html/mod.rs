@@ -6,28 +6,21 @@ mod cases;
 mod diagram;
 mod front;
 mod plot;
+mod subject;
 mod tables;
 
-use super::outcome::{Acceptance, Assessment};
-use crate::judge::{Judged, waiver};
+pub use subject::Subject;
+
+use super::{Tone, outcome};
+use crate::judge::acceptance::Assessment;
+use crate::judge::waiver;
 use crate::model::text::printable;
-use crate::record::{RIG_VERSION, RecordError, Run};
+use crate::record::{RIG_VERSION, RecordError};
 use askama::Template;
 use askama::filters::{Escaper, Html};
 use std::fmt;
-use std::path::Path;
 
 pub const HTML_FILE: &str = "report.html";
-
-/// All that a report is made from.
-pub struct Subject<'a> {
-    pub run: &'a Run,
-    pub devices: &'a [Judged<'a>],
-    pub assessments: &'a [Assessment],
-    pub issued: jiff::Timestamp,
-    /// Where the report goes.
-    pub folder: &'a Path,
-}
 
 /// Every value in a template passes through this: see askama.toml.
 #[derive(Clone, Copy)]
@@ -38,8 +31,6 @@ impl Escaper for AsText {
         Html.write_escaped_str(out, &printable(text))
     }
 }
-
-type Rows = Vec<(&'static str, String)>;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -92,27 +83,12 @@ pub fn page(subject: &Subject) -> Result<String, RecordError> {
     Ok(Page { title: labels.join(", "), footer, rig_version: RIG_VERSION, issued, devices }.to_string())
 }
 
-/// The colour of a word. The word itself always stands there too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Tone {
-    Good,
-    Doubt,
-    Bad,
-    Plain,
-}
-
-impl fmt::Display for Tone {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["good", "doubt", "bad", "plain"][*self as usize])
-    }
-}
-
 impl Device<'_> {
     fn tone(&self) -> Tone {
-        match self.assessment.acceptance {
-            Acceptance::Accepted | Acceptance::WithWaivers => Tone::Good,
-            Acceptance::Incomplete => Tone::Doubt,
-            Acceptance::NotAccepted => Tone::Bad,
-        }
+        self.assessment.acceptance.into()
+    }
+
+    fn sentences(&self) -> Vec<String> {
+        outcome::sentences(self.assessment)
     }
 }

@@ -1,12 +1,12 @@
 //! The tables of requirements and of timings.
 
-use super::Tone;
 use super::cases::Cases;
 use super::plot::Plot;
-use crate::judge::RequirementVerdict;
+use crate::judge::RequirementStatus;
 use crate::judge::{Gap, Judged, by_requirement};
 use crate::model::{Placement, Requirement};
 use crate::report::timing::{self, Timing, envelope};
+use crate::report::{Tone, reasons, words};
 
 /// Fewer tries than this read better as figures.
 const LEAST_PLOTTED: usize = 3;
@@ -15,7 +15,7 @@ const MOST_LINKS: usize = 12;
 
 pub struct RequirementRow<'a> {
     pub requirement: &'a Requirement,
-    pub verdict: RequirementVerdict,
+    pub verdict: RequirementStatus,
     pub tone: Tone,
     pub remark: String,
     pub evidence: String,
@@ -27,21 +27,17 @@ pub struct RequirementRow<'a> {
 /// By clause.
 pub fn requirements<'a>(judged: &'a Judged, cases: &Cases) -> Vec<RequirementRow<'a>> {
     let bearing = by_requirement(cases.troubled.iter().chain(&cases.others), |case| case.requirements());
-    let row = |&(requirement, verdict): &(&'a Requirement, RequirementVerdict)| {
+    let row = |&(requirement, verdict): &(&'a Requirement, RequirementStatus)| {
         let id = &requirement.id;
         let bearing = bearing.get(id.as_str()).into_iter().flatten();
         let mut numbers: Vec<usize> = bearing.map(|case| case.number).collect();
         let more_cases = numbers.len().saturating_sub(MOST_LINKS);
         numbers.truncate(MOST_LINKS);
-        let is_judged =
-            !matches!(verdict, RequirementVerdict::NotChecked | RequirementVerdict::NotApplicable);
+        let is_judged = !matches!(verdict, RequirementStatus::NotChecked | RequirementStatus::NotApplicable);
         let evidence = judged.run.evidence.get(id).filter(|_| is_judged).into_iter().flatten();
-        let tone = match verdict {
-            RequirementVerdict::Fail => Tone::Bad,
-            RequirementVerdict::NotApplicable => Tone::Plain,
-            _ if judged.gaps.contains_key(id) => Tone::Doubt,
-            _ => Tone::Good,
-        };
+        let passed_where_it_applies =
+            verdict == RequirementStatus::PartlyChecked && !judged.gaps.contains_key(id);
+        let tone = if passed_where_it_applies { Tone::Good } else { verdict.into() };
         let evidence = evidence.map(ToString::to_string).collect::<Vec<_>>().join(", ");
         RequirementRow {
             requirement,
@@ -58,16 +54,16 @@ pub fn requirements<'a>(judged: &'a Judged, cases: &Cases) -> Vec<RequirementRow
     rows
 }
 
-fn remark(judged: &Judged, id: &str, verdict: RequirementVerdict) -> String {
+fn remark(judged: &Judged, id: &str, verdict: RequirementStatus) -> String {
     let Some(gaps) = judged.gaps.get(id) else {
-        let is_part = verdict == RequirementVerdict::PartlyChecked;
+        let is_part = verdict == RequirementStatus::PartlyChecked;
         return if is_part { "passed wherever it applies".into() } else { String::new() };
     };
     let tell = |&gap: &Gap| match (gap, judged.waiver_for(id, gap)) {
         (Gap::Failed | Gap::Inconclusive, Some(_)) => Some("waived".into()),
         (Gap::Failed | Gap::Inconclusive, None) => None,
-        (_, Some(_)) => Some(format!("{}, and waived", gap.words())),
-        (_, None) => Some(gap.words().to_owned()),
+        (_, Some(_)) => Some(format!("{}, and waived", reasons::gap(gap))),
+        (_, None) => Some(reasons::gap(gap).to_owned()),
     };
     let mut remarks: Vec<String> = gaps.iter().filter_map(tell).collect();
     remarks.dedup();
@@ -91,6 +87,7 @@ pub struct Timings<'a> {
 
 pub struct TimingRow<'a> {
     pub timing: Timing<'a>,
+    pub limit: String,
     pub measured: String,
     pub tries: String,
     pub tone: Tone,
@@ -117,6 +114,7 @@ fn timing_row(timing: Timing) -> TimingRow {
     let tries: Vec<_> =
         met.iter().map(|(placement, word, _)| format!("{} {word}", timing.count(*placement))).collect();
     TimingRow {
+        limit: words::limit(timing.worst),
         measured: envelope(&timing.tries).unwrap_or(timing.worst.interval).to_string(),
         tries: tries.join(", "),
         tone: met.first().map_or(Tone::Plain, |&(.., tone)| tone),

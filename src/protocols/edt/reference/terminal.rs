@@ -132,9 +132,9 @@ impl Device for Edt {
         self.memory.outbox.front().map(|(due, _)| *due)
     }
 
-    fn control(&mut self, line: &str, now: Instant) -> String {
+    fn control(&mut self, line: &str, now: Instant) -> Option<String> {
         let request = Request { line, octets: None };
-        match request.verb() {
+        let reply = match request.verb() {
             "reset" => {
                 self.memory = Memory::default();
                 Reply::Ok
@@ -142,7 +142,7 @@ impl Device for Edt {
             "submit" => self.submit(request, now).map_or(Reply::Refused, |()| Reply::Ok),
             "delivered" => Reply::Counted { count: self.memory.delivered, last: &self.memory.last_delivered },
             _ => Reply::Unsupported,
-        }
-        .to_string()
+        };
+        Some(reply.to_string())
     }
 }

@@ -228,7 +228,7 @@ impl Device for Ue {
         ])
     }
 
-    fn control(&mut self, request: &str, now: Instant) -> String {
+    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
         match request.split_whitespace().next() {
             Some("reset") => {
                 self.search = None;
@@ -237,10 +237,10 @@ impl Device for Ue {
                 self.inbox.clear();
                 self.outbox.clear();
             }
-            Some("call") if self.search.is_some() || self.call.is_some() => return "refused".into(),
+            Some("call") if self.search.is_some() || self.call.is_some() => return Some("refused".into()),
             Some("call") => self.search = Some(Search { tfg1: now + self.tfg1, tfg3: Some(now), probes: 0 }),
-            _ => return "unsupported".into(),
+            _ => return Some("unsupported".into()),
         }
-        "ok".into()
+        Some("ok".into())
     }
 }

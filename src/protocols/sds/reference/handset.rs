@@ -109,7 +109,7 @@ impl Device for Handset {
         self.outbox.first().map(|(due, _)| *due)
     }
 
-    fn control(&mut self, line: &str, now: Instant) -> String {
+    fn control(&mut self, line: &str, now: Instant) -> Option<String> {
         let request = Request { line, octets: None };
         let done = match request.verb() {
             "reset" => {
@@ -122,8 +122,8 @@ impl Device for Handset {
                 self.sent += 1;
                 self.compose(request).and_then(|pdu| self.send(None, vec![pdu], now))
             }
-            _ => return Reply::Unsupported.to_string(),
+            _ => return Some(Reply::Unsupported.to_string()),
         };
-        done.map_or(Reply::Refused, |()| Reply::Ok).to_string()
+        Some(done.map_or(Reply::Refused, |()| Reply::Ok).to_string())
     }
 }

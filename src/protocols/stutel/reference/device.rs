@@ -103,11 +103,11 @@ impl<U: User + Send> Device for Simulated<U> {
         self.terminal.wake_at()
     }
 
-    fn control(&mut self, request: &str, now: Instant) -> String {
+    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
         let mut reply = String::new();
         // Writing to a string cannot fail.
         let _ = self.terminal.control(request, now, &mut reply);
-        reply
+        Some(reply)
     }
 
     fn holds_lines(&self) -> bool {

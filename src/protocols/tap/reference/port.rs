@@ -99,10 +99,10 @@ impl<L: Logic> Device for Station<L> {
         }
     }
 
-    fn control(&mut self, request: &str, now: Instant) -> String {
+    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
         self.port.now = now;
         let mut words = request.split_whitespace();
-        match words.next().unwrap_or_default() {
+        let reply = match words.next().unwrap_or_default() {
             "reset" => {
                 self.port = Port::default();
                 self.deframer = Deframer::default();
@@ -114,6 +114,7 @@ impl<L: Logic> Device for Station<L> {
                 let keys: Vec<_> = words.filter_map(|word| word.split_once('=')).collect();
                 self.logic.control(verb, &keys, &mut self.port)
             }
-        }
+        };
+        Some(reply)
     }
 }
