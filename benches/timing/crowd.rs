@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use stutel_rig::internal::judge::Judged;
-use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::Status;
 use stutel_rig::internal::record;
 
 const BENCHES: usize = 32;
@@ -61,14 +61,14 @@ pub fn run() -> Outcome<()> {
 }
 
 /// Each case's verdict, and the seconds on the line. A pseudo-terminal has no modem lines.
-fn verdicts(out: &Path) -> Outcome<(Vec<(String, Verdict)>, f64)> {
+fn verdicts(out: &Path) -> Outcome<(Vec<(String, Status)>, f64)> {
     let (run, _) = record::read(&out.join(record::RECORD_FILE), |_| {})?;
     let cases = Judged::new(&run.devices[0], &[])
         .cases
         .into_iter()
         .filter(|case| case.info.requirements != ["PHY-03"]);
     Ok(cases.fold((Vec::new(), 0.0), |(mut verdicts, length), case| {
-        verdicts.push((case.info.id.clone(), case.verdict.verdict));
+        verdicts.push((case.info.id.clone(), case.verdict.status));
         (verdicts, length + case.length.as_secs_f64())
     }))
 }

@@ -7,7 +7,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use stutel_rig::internal::judge::Judged;
-use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::Status;
 use stutel_rig::internal::model::{Outcome as Finding, Placement};
 use stutel_rig::internal::record;
 
@@ -144,7 +144,7 @@ fn judge((adapter, delay): Row, seed: u64, python: &Path) -> Outcome<Tally> {
     let (run, _) = record::read(&folder.path().join(record::RECORD_FILE), |_| {})?;
     let judged = Judged::new(&run.devices[0], &[]);
     let [passed, failed, inconclusive] =
-        [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive].map(|verdict| judged.count(verdict));
+        [Status::Pass, Status::Fail, Status::Inconclusive].map(|verdict| judged.count(verdict));
     let mut tally = Tally {
         passed,
         failed,

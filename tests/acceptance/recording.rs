@@ -9,7 +9,6 @@ use stutel_rig::internal::document::Source;
 use stutel_rig::internal::model::{Character, ControlKind};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::Sources;
-use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{Entry, Firmware, Header, LineKind, Shard, Writer};
 use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;

@@ -1,6 +1,6 @@
 use crate::support::Setup;
 use rstest::rstest;
-use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::Status;
 use stutel_rig::internal::model::{ControlKind, Event, Protocol, Skip};
 use stutel_rig::internal::protocols::reference_roles;
 use stutel_rig::internal::protocols::stutel::Stutel;
@@ -165,7 +165,7 @@ fn every_form_of_every_reading_can_be_sent(
 fn a_fault_on_the_way_to_the_start_state_hides_little_else(#[case] role: &'static str, #[case] fault: &str) {
     let outcome = Setup::new(role).fault(fault).run();
     assert!(
-        outcome.failed().len() == 1 && outcome.cases_with(&[Verdict::Inconclusive]).len() <= 3,
+        outcome.failed().len() == 1 && outcome.cases_with(&[Status::Inconclusive]).len() <= 3,
         "{}",
         outcome.text()
     );

@@ -4,7 +4,7 @@ use stutel_rig::internal::model::{ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::reference_roles;
 use stutel_rig::internal::protocols::stutel::Stutel;
-use stutel_rig::internal::report::console::span;
+use stutel_rig::internal::report::text::span;
 use stutel_rig::internal::runner::Job;
 
 const MARK: &str = "<!-- generated -->\n";

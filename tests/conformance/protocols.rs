@@ -3,7 +3,7 @@
 use crate::support::{Outcome, Setup};
 use crate::variety::assert_none;
 use rstest::rstest;
-use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::Status;
 use stutel_rig::internal::model::{ControlKind, Protocol};
 use stutel_rig::internal::protocols::reference_roles;
 use stutel_rig::internal::protocols::stutel::Stutel;
@@ -27,7 +27,7 @@ fn lawful_devices_never_fail_behind_a_16_ms_adapter_or_without_reset(
         assert_none(
             50,
             |seed| Setup::new(role).variety(seed).latency(bench.0).unsupported(bench.1).run(),
-            |outcome| outcome.cases_with(&[Verdict::Fail, Verdict::Error]),
+            |outcome| outcome.cases_with(&[Status::Fail, Status::Error]),
         );
     }
 }

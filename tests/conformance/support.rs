@@ -1,7 +1,7 @@
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{AdapterModel, Bench, Connection};
 use stutel_rig::internal::judge::Judged;
-use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::{RequirementStatus, Status};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
@@ -100,19 +100,19 @@ impl Outcome {
     }
 
     pub fn failed(&self) -> Vec<&str> {
-        self.judged().requirements_with(RequirementVerdict::Fail)
+        self.judged().requirements_with(RequirementStatus::Fail)
     }
 
-    pub fn cases_with(&self, verdicts: &[Verdict]) -> Vec<String> {
+    pub fn cases_with(&self, verdicts: &[Status]) -> Vec<String> {
         self.judged()
             .cases
             .iter()
-            .filter(|case| verdicts.contains(&case.verdict.verdict))
+            .filter(|case| verdicts.contains(&case.verdict.status))
             .map(|case| case.info.id.clone())
             .collect()
     }
 
     pub fn troubled(&self) -> Vec<String> {
-        self.cases_with(&[Verdict::Fail, Verdict::Inconclusive, Verdict::Error])
+        self.cases_with(&[Status::Fail, Status::Inconclusive, Status::NotRun, Status::Error])
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::support::Setup;
 use rayon::prelude::*;
-use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::{RequirementStatus, Status};
 use stutel_rig::internal::model::{ControlSpec, Protocol};
 use stutel_rig::internal::protocols::stutel::Stutel;
 
@@ -14,9 +14,9 @@ fn row(role: &'static str, request: &'static ControlSpec) -> String {
     let outcome = Setup::new(role).unsupported(std::slice::from_ref(&request.verb)).run();
     assert!(outcome.troubled().is_empty(), "without `{}`: {}", request.verb, outcome.text());
     let judged = outcome.judged();
-    let [not_checked, partly_checked] = [RequirementVerdict::NotChecked, RequirementVerdict::PartlyChecked]
+    let [not_checked, partly_checked] = [RequirementStatus::NotChecked, RequirementStatus::PartlyChecked]
         .map(|verdict| judged.requirements_with(verdict).join(", "));
-    let skipped = judged.count(Verdict::Skipped);
+    let skipped = judged.count(Status::Skipped);
     format!("| {role} | `{}` | {skipped} | {not_checked} | {partly_checked} |\n", request.verb)
 }
 
@@ -24,7 +24,7 @@ fn rows(role: &'static str) -> String {
     // Or a row would blame its request for what no run checks.
     let whole = Setup::new(role).run();
     let judged = whole.judged();
-    assert_eq!(judged.requirements_with(RequirementVerdict::Pass).len(), judged.requirements.len());
+    assert_eq!(judged.requirements_with(RequirementStatus::Pass).len(), judged.requirements.len());
 
     let requests = Stutel.catalogue().controls.par_iter().filter(|request| request.roles.contains(&role));
     requests.map(|request| row(role, request)).collect()

@@ -2,8 +2,9 @@ use crate::support::{Outcome, Setup};
 use rayon::prelude::*;
 use rstest::rstest;
 use std::collections::BTreeMap;
-use stutel_rig::internal::judge::Verdict;
+use stutel_rig::internal::judge::Status;
 use stutel_rig::internal::model::ControlKind;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::Intent;
 use stutel_rig::internal::runner::Exploration;
 use stutel_rig::internal::time::Duration;
@@ -38,7 +39,13 @@ fn lawful_devices_pass_every_case(#[values("st", "udt")] role: &'static str) {
         500,
         |seed| varied(role, seed).run(),
         |outcome| {
-            outcome.cases_with(&[Verdict::Fail, Verdict::Inconclusive, Verdict::Error, Verdict::Skipped])
+            outcome.cases_with(&[
+                Status::Fail,
+                Status::Inconclusive,
+                Status::NotRun,
+                Status::Error,
+                Status::Skipped,
+            ])
         },
     );
 }
@@ -48,7 +55,7 @@ fn lawful_devices_never_fail_behind_a_16_ms_adapter(#[values("st", "udt")] role:
     assert_none(
         200,
         |seed| varied(role, seed).latency(16).run(),
-        |outcome| outcome.cases_with(&[Verdict::Fail, Verdict::Error]),
+        |outcome| outcome.cases_with(&[Status::Fail, Status::Error]),
     );
 }
 
@@ -98,6 +105,6 @@ fn exploration_accuses_no_lawful_device(
     #[values(ControlKind::Machine, ControlKind::None)] control: ControlKind,
 ) {
     let run = |seed| explore(&varied(role, seed).control(control), 300, seed);
-    assert!(run(0).judged().count(Verdict::Pass) > 5, "{}", run(0).text());
+    assert!(run(0).judged().count(Status::Pass) > 5, "{}", run(0).text());
     assert_none(40, run, Outcome::troubled);
 }

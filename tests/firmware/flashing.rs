@@ -7,7 +7,7 @@ use probe_rs::integration::FakeProbe;
 use rstest::rstest;
 use stutel_rig::internal::bench::device::ProbeError;
 use stutel_rig::internal::bench::{Bench, BenchError, PortError, Signals, WhenBusy};
-use stutel_rig::internal::judge::{Exit, Judged, Verdict};
+use stutel_rig::internal::judge::{Exit, Judged, Status};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::Sources;
@@ -195,7 +195,7 @@ fn our_firmware_is_controlled_over_rtt(#[case] reset: &str) {
 
     let passed = run(right, "st.uplink.long");
     assert_passed(&passed);
-    assert!(Judged::new(&passed, &[]).count(Verdict::Pass) >= 2);
+    assert!(Judged::new(&passed, &[]).count(Status::Pass) >= 2);
     let stop = run(wrong, "st.uplink.long").stop;
     assert!(
         matches!(&stop, Some(Stop::Broken(cause)) if cause.contains("named `console`; the firmware has up [control]")),

@@ -7,11 +7,12 @@ mod support;
 use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection};
-use stutel_rig::internal::judge::RequirementVerdict::{self, Fail, Inconclusive, NotChecked, Pass};
+use stutel_rig::internal::judge::RequirementStatus::{self, Fail, Inconclusive, NotChecked, Pass};
 use stutel_rig::internal::judge::{Exit, Judged};
 use stutel_rig::internal::model::{Character, ControlKind, Settings};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::monp::Monp;
 use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
@@ -22,14 +23,14 @@ static SUITE: LazyLock<Arc<Suite>> =
     LazyLock::new(|| project::suite_for(&project::load(&Sources::built_in()).unwrap(), "monp").unwrap());
 
 struct Outcome {
-    verdicts: Vec<(u8, RequirementVerdict)>,
+    verdicts: Vec<(u8, RequirementStatus)>,
     exit: Exit,
     text: String,
 }
 
 impl Outcome {
     /// The numbers of the requirements with this verdict.
-    fn with(&self, wanted: RequirementVerdict) -> Vec<u8> {
+    fn with(&self, wanted: RequirementStatus) -> Vec<u8> {
         self.verdicts.iter().filter(|(_, verdict)| *verdict == wanted).map(|&(number, _)| number).collect()
     }
 }

@@ -2,7 +2,7 @@ use crate::support::{Folder, has_tool, repository};
 use rstest::rstest;
 use std::path::Path;
 use stutel_rig::internal::record::{self, Entry};
-use stutel_rig::internal::{project, protocols, runner};
+use stutel_rig::internal::{judge, project, protocols};
 
 /// Replays every attempt of a record, and gives their number.
 pub fn assert_replays(path: &Path) -> usize {
@@ -18,7 +18,12 @@ pub fn assert_replays(path: &Path) -> usize {
         let protocol = all.into_iter().find(|protocol| protocol.catalogue().name == head.protocol).unwrap();
         let suite = project::suite_for(&suites, &conditions.role).unwrap();
         let case = suite.cases.iter().find(|case| case.info.id == attempt.case).unwrap();
-        assert_eq!(runner::replay(case, protocol, conditions, attempt), attempt.result, "{}", attempt.case);
+        assert_eq!(
+            judge::replay(case, protocol, conditions, attempt).unwrap().result,
+            attempt.result,
+            "{}",
+            attempt.case
+        );
     }
     attempts.len()
 }

@@ -12,6 +12,7 @@ use stutel_rig::internal::model::text::parse_hex;
 use stutel_rig::internal::model::{Burst, Character, Event, Hearing, Outcome, Protocol, Side};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::protocols::stutel::wire::frame::{self, Command, Sequence};
 use stutel_rig::internal::record::{Attempt, Entry};

@@ -2,10 +2,9 @@
 
 use crate::{seeded, targets};
 use proptest::prelude::*;
-
 use std::collections::VecDeque;
 use stutel_rig::internal::bench::{AdapterModel, Memory, Opened, Signals, WhenBusy};
-use stutel_rig::internal::model::{Carrier, Character, Datagram, Device, Ending};
+use stutel_rig::internal::model::{Carrier, Character, Datagram, Device, Ending, Trouble};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::{Sources, reference_roles};
@@ -110,9 +109,7 @@ fn assert_noise_leaves_reports_well_formed(role: &str) {
         job.run(0, Ok(Opened { rig: Box::new(rig), ..opened }), &mut |report| {
             let Report::Entry(entry) = report else { return };
             if let Entry::Attempt(attempt) = &entry {
-                assert!(
-                    !matches!(&attempt.result.ending, Ending::Broken(cause) if cause.contains("panicked"))
-                );
+                assert_ne!(attempt.result.ending, Ending::Broken(Trouble::Panic));
             }
             writer.append(&entry).unwrap();
         });

@@ -5,10 +5,11 @@ use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection};
 use stutel_rig::internal::judge::Judged;
-use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::{RequirementStatus, Status};
 use stutel_rig::internal::model::{Character, ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::{edt::Sdp, sds::Sds};
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::suite::Suite;
@@ -24,7 +25,7 @@ fn judge<T>(bench: Bench, view: impl FnOnce(&Judged) -> T) -> T {
     view(&Judged::new(&Job::unestimated(bench, suite, &Selection::default()).run_in_memory(), &[protocol]))
 }
 
-fn requirements(judged: &Judged, verdict: RequirementVerdict) -> String {
+fn requirements(judged: &Judged, verdict: RequirementStatus) -> String {
     judged.requirements_with(verdict).join(" ")
 }
 
@@ -43,7 +44,7 @@ fn only_what_is_stated_fails_a_device_on_a_bench_that_confirms_nothing(
         bench.settings.readings.clear();
         let is_stated = stated.split(' ').any(|name| name == fault.name);
         judge(bench, |judged| {
-            let failed = requirements(judged, RequirementVerdict::Fail);
+            let failed = requirements(judged, RequirementStatus::Fail);
             assert_eq!(failed, if is_stated { fault.requirement } else { "" }, "{}", fault.name);
             let mut reasons = judged.cases.iter().flat_map(|case| &case.verdict.reasons);
             assert!(
@@ -63,8 +64,8 @@ fn the_line_alone_decides_all_but_what_a_user_sends(#[case] role: &'static str, 
     let Connection::Reference { control, .. } = &mut bench.connection else { unreachable!() };
     *control = ControlKind::None;
     judge(bench, |judged| {
-        assert_eq!(judged.count(Verdict::Pass) + judged.count(Verdict::Skipped), judged.cases.len());
-        assert_eq!(requirements(judged, RequirementVerdict::NotChecked), unchecked);
+        assert_eq!(judged.count(Status::Pass) + judged.count(Status::Skipped), judged.cases.len());
+        assert_eq!(requirements(judged, RequirementStatus::NotChecked), unchecked);
     });
 }
 
@@ -81,9 +82,9 @@ fn another_form_passes_until_the_bench_rules_it_out(
     let mut bench = bench(role, None);
     bench.settings.readings.insert(reading.into(), forms[0].into());
     judge(bench.clone(), |judged| {
-        assert_eq!(judged.count(Verdict::Pass), judged.cases.len());
+        assert_eq!(judged.count(Status::Pass), judged.cases.len());
         assert!(judged.readings().contains(&(reading.into(), forms[0].into())));
     });
     bench.settings.accepted.insert(reading.into(), vec![forms[1].into()]);
-    assert_eq!(judge(bench, |judged| requirements(judged, RequirementVerdict::Fail)), requirement);
+    assert_eq!(judge(bench, |judged| requirements(judged, RequirementStatus::Fail)), requirement);
 }

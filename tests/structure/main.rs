@@ -39,7 +39,6 @@ fn a_module_uses_only_those_above_it_in_the_architectures_table() {
 }
 
 #[test]
-#[ignore = "some files still do"]
 fn no_files_import_each_other_in_a_circle() {
     let circles = circles::describe(&imports::of_crate(&repository("src")));
     assert!(circles.is_empty(), "\n{circles}");

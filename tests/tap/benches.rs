@@ -5,10 +5,11 @@ use rstest::rstest;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::Judged;
-use stutel_rig::internal::judge::{RequirementVerdict, Verdict};
+use stutel_rig::internal::judge::{RequirementStatus, Status};
 use stutel_rig::internal::model::{Character, ControlKind, Event, Settings};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
+use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::tap::Tap;
 use stutel_rig::internal::record::{DeviceRun, Entry};
 use stutel_rig::internal::report::console;
@@ -32,7 +33,7 @@ fn with_fault(name: &str) -> Character {
     Character { fault: Some(name.into()), ..Character::default() }
 }
 
-fn requirements(run: &DeviceRun, verdict: RequirementVerdict) -> Vec<String> {
+fn requirements(run: &DeviceRun, verdict: RequirementStatus) -> Vec<String> {
     Judged::new(run, &[&Tap]).requirements_with(verdict).into_iter().map(Into::into).collect()
 }
 
@@ -44,9 +45,9 @@ fn a_bare_bench_troubles_no_lawful_device(
     for seed in 0..4 {
         let run = run(role, Character { variety: Some(seed), ..Character::default() }, control);
         let judged = Judged::new(&run, &[&Tap]);
-        let is_untroubled = judged.cases.iter().all(|case| case.verdict.verdict <= Verdict::Skipped);
+        let is_untroubled = judged.cases.iter().all(|case| case.verdict.status <= Status::Skipped);
         assert!(is_untroubled, "seed {seed}: {}", console::conclusion(&[judged]));
-        assert_eq!(requirements(&run, RequirementVerdict::NotApplicable), [of_1_8]);
+        assert_eq!(requirements(&run, RequirementStatus::NotApplicable), [of_1_8]);
     }
 }
 
@@ -59,10 +60,7 @@ fn a_bare_bench_troubles_no_lawful_device(
 #[case("tap-terminal", "eight-bit-checksum", "TAP-PT-05")]
 #[case("tap-terminal", "waits-3-s", "TAP-PT-09")]
 fn the_line_alone_shows_a_fault(#[case] role: &'static str, #[case] fault: &str, #[case] id: &str) {
-    assert_eq!(
-        requirements(&run(role, with_fault(fault), ControlKind::None), RequirementVerdict::Fail),
-        [id]
-    );
+    assert_eq!(requirements(&run(role, with_fault(fault), ControlKind::None), RequirementStatus::Fail), [id]);
 }
 
 #[rstest]
@@ -71,8 +69,8 @@ fn the_line_alone_shows_a_fault(#[case] role: &'static str, #[case] fault: &str,
 #[case("text-as-nak", "TAP-ED-14")]
 fn an_unconfirmed_inference_fails_no_device(#[case] fault: &str, #[case] id: &str) {
     let run = run("tap-entry", with_fault(fault), ControlKind::Machine);
-    assert_eq!(requirements(&run, RequirementVerdict::Fail), [""; 0]);
-    assert_eq!(requirements(&run, RequirementVerdict::Inconclusive), [id]);
+    assert_eq!(requirements(&run, RequirementStatus::Fail), [""; 0]);
+    assert_eq!(requirements(&run, RequirementStatus::Inconclusive), [id]);
 }
 
 #[test]

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use stutel_rig::internal::bench::Bench;
 use stutel_rig::internal::capture::{CaptureError, Frame, Input, Kind, Link, Printer, Sink, Style};
 use stutel_rig::internal::document::{Problems, Source};
+use stutel_rig::internal::judge::acceptance::assess;
 use stutel_rig::internal::judge::waiver::Waivers;
 use stutel_rig::internal::judge::{Judged, verify};
 use stutel_rig::internal::model::{Hearing, Settings, text};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::{self, raw::Raw, stutel::Stutel};
 use stutel_rig::internal::report::html::{self, Subject};
-use stutel_rig::internal::report::{console, diff, junit, outcome};
+use stutel_rig::internal::report::{console, diff, junit};
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::{project, record, suite};
 
@@ -102,8 +103,8 @@ pub fn record(input: &[u8]) {
 pub fn assert_reports_are_well_formed(path: &Path) -> bool {
     let Ok((run, _)) = record::read(path, |_| {}) else { return false };
     let devices: Vec<_> = run.devices.iter().map(|device| Judged::new(device, &protocols::all())).collect();
-    let assessments: Vec<_> = devices.iter().map(|device| outcome::assess(device, &run.header)).collect();
-    assert_printable(&(console::conclusion(&devices) + &console::outcome(&devices, &assessments)));
+    let assessments: Vec<_> = devices.iter().map(|device| assess(device, &run.header)).collect();
+    assert_printable(&console::ending(&devices, &assessments).to_string());
     assert!(!diff::diff(&devices[0], &devices[0], true).has_new_failure);
     verify::verify(&run, &run.files[0], &protocols::all()).unwrap();
     roxmltree::Document::parse(&junit::xml(&devices, run.header.started)).unwrap();

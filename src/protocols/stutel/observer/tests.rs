@@ -28,6 +28,7 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         control: ControlKind::None,
         octet_time,
         allowance,
+        serial: None,
         has_modem_lines: false,
         is_udp: false,
         commanded: Vec::new(),
