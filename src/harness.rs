@@ -100,8 +100,8 @@ impl Harness {
                 worst: worst.clone(),
             });
             trials.extend(cases.into_iter().map(|case| {
-                let (name, device) =
-                    (format!("{}::{}", case.info.requirements.join("+"), case.info.id), device.clone());
+                let name = format!("{}::{}", case.info.requirements.join("+"), case.info.id);
+                let device = device.clone();
                 let is_skipped = case.intent != Intent::Run;
                 Trial::ignorable_test(name, move || device.trial(case)).with_ignored_flag(is_skipped)
             }));

@@ -1,4 +1,7 @@
 //! Which cases a run takes, which it skips and why, and their order. It touches nothing.
+//!
+//! A plan gives each case an intent: to run, to be skipped for a stated reason, or to be left to another
+//! shard or run. `list` shows it, the runner follows it, and the record keeps it.
 
 use crate::model::{Catalogue, Conditions, ControlKind, Skip};
 use crate::record::{Intent, PlannedCase, Shard};
@@ -63,10 +66,11 @@ pub fn plan(
 
 /// Leaves selected only the cases that `is_kept` picks by their ids.
 pub fn narrow(cases: &mut [PlannedCase], is_kept: impl Fn(&String) -> bool) {
-    cases
-        .iter_mut()
-        .filter(|case| !is_kept(&case.info.id))
-        .for_each(|case| case.intent = Intent::NotSelected);
+    for case in cases {
+        if !is_kept(&case.info.id) {
+            case.intent = Intent::NotSelected;
+        }
+    }
 }
 
 /// Deals the cases out, the longest first, each to the shard that has least so far.

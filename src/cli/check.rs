@@ -1,7 +1,7 @@
 //! `check`: suite, bench and waiver files, touching no device.
 
-use super::terminal::{Format, emit_json};
-use super::{Failure, say};
+use super::failure::Failure;
+use super::terminal::{Format, emit_json, say};
 use crate::bench::Bench;
 use crate::document::{Problem, Problems, Source, Span, Table};
 use crate::judge::Exit;

@@ -1,6 +1,6 @@
 //! `decode`, and what `monitor` shares with it: the options, and where the frames go.
 
-use super::Failure;
+use super::failure::Failure;
 use crate::bench::Bench;
 use crate::capture::{
     CaptureError, Conclusion, Frame, Input, Kind, Link, PcapngWriter, Printer, Sink, Style, Summary,

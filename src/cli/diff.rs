@@ -1,7 +1,11 @@
 //! `diff`: what changed between two runs.
+//!
+//! This pairs each device with its like in the earlier run, or else with one of the same role.
+//! `report::diff` compares each pair.
 
-use super::terminal::{Format, emit_json};
-use super::{Failure, report, say};
+use super::failure::Failure;
+use super::report;
+use super::terminal::{Format, emit_json, say};
 use crate::document::Problem;
 use crate::judge::{Exit, Judged};
 use crate::protocols;
@@ -28,14 +32,17 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
-    let (before, after) = (report::read(&arguments.before)?, report::read(&arguments.after)?);
-    let (mut unpaired, mut pairs): (Vec<&DeviceRun>, Vec<_>) = (before.devices.iter().collect(), Vec::new());
+    let before = report::read(&arguments.before)?;
+    let after = report::read(&arguments.after)?;
+    let mut unpaired: Vec<&DeviceRun> = before.devices.iter().collect();
+    let mut pairs = Vec::new();
     for device in &after.devices {
         let same = device.head.find_like(unpaired.iter().map(|other| &other.head)).ok();
         let place = same.or_else(|| unpaired.iter().position(|other| other.head.has_role_of(&device.head)));
         pairs.push((place.map(|place| unpaired.remove(place)), device));
     }
-    let (a, b) = (arguments.before.display(), arguments.after.display());
+    let a = arguments.before.display();
+    let b = arguments.after.display();
     if pairs.iter().all(|(earlier, _)| earlier.is_none()) {
         return Err(Problem::general(format!(
             "{a} and {b} have no role in common, so nothing can be compared"
@@ -48,7 +55,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         one_line(&format!("{} (role {})", device.head.label, device.head.conditions.role))
     };
     let entry = |device: &DeviceRun, key: &str, value: Value| json!({ "name": device.head.label, "role": device.head.conditions.role, key: value });
-    let (mut exit, mut entries) = (Exit::Passed, Vec::new());
+    let mut exit = Exit::Passed;
+    let mut entries = Vec::new();
     for (earlier, later) in pairs {
         let Some(earlier) = earlier else {
             say(format!("{}: only in {b}", title(later)));

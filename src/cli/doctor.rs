@@ -1,7 +1,7 @@
 //! `doctor`: this machine's ports, an adapter's latency, and what is wrong with a line.
 
-use super::terminal::emit_json;
-use super::{Failure, say};
+use super::failure::Failure;
+use super::terminal::{emit_json, say};
 use crate::bench::host::ports::{self, Port};
 use crate::bench::{Bench, BenchError};
 use crate::doctor::{Diagnosis, Found, diagnose, measure};

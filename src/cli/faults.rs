@@ -1,7 +1,10 @@
 //! `faults`: what the suites catch.
+//!
+//! Each seeded fault is put into a reference device on the virtual clock. It is caught if the
+//! requirement that it names fails.
 
-use super::terminal::{Format, emit_json};
-use super::{Failure, say};
+use super::failure::Failure;
+use super::terminal::{Format, emit_json, say};
 use crate::bench::Bench;
 use crate::document::Problem;
 use crate::judge::{Exit, Judged, RequirementStatus};
@@ -106,11 +109,13 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
             .help("`stutel-rig faults --list` names them")
             .into());
     } else if arguments.list {
-        match json {
-            true => emit_json(
-                &json!({ "faults": faults.iter().map(|(.., fault)| fault_json(fault)).collect::<Value>() }),
-            )?,
-            false => faults.iter().for_each(|(_, _, fault)| say(row(fault))),
+        if json {
+            let listed: Value = faults.iter().map(|(.., fault)| fault_json(fault)).collect();
+            emit_json(&json!({ "faults": listed }))?;
+        } else {
+            for (.., fault) in &faults {
+                say(row(fault));
+            }
         }
         return Ok(Exit::Passed);
     }
@@ -118,7 +123,9 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         .par_iter()
         .map(|(protocol, suite, fault)| try_fault(*protocol, suite.clone(), fault, &Selection::default()))
         .collect();
-    let (mut caught, mut exit, mut rows) = (0, Exit::Passed, Vec::new());
+    let mut caught = 0;
+    let mut exit = Exit::Passed;
+    let mut rows = Vec::new();
     for ((_, _, fault), result) in faults.iter().zip(&results) {
         if arguments.fault.is_some() {
             say(&result.conclusion);
@@ -126,10 +133,13 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         let is_caught = result.failed.iter().any(|id| id == fault.requirement);
         caught += usize::from(is_caught);
         let tried = rows.push_mut(fault_json(fault));
-        (tried["caught"], tried["failed"]) = (is_caught.into(), result.failed.clone().into());
+        tried["caught"] = is_caught.into();
+        tried["failed"] = result.failed.clone().into();
         let (tone, word) = if is_caught { (Tone::Good, "caught") } else { (Tone::Bad, "MISSED") };
         say(Styled::headed(tone, word, format!("  {}", row(fault))));
-        fault.also_fails.iter().for_each(|(id, reason)| say(format!("{:13}also fails {id}: {reason}", "")));
+        for (id, reason) in &fault.also_fails {
+            say(format!("{:13}also fails {id}: {reason}", ""));
+        }
         if let Some(complaint) = result.complaint(fault) {
             say(format!("{:13}{complaint}; failed: {}", "", result.failed.join(" ")));
             exit = Exit::Failed;

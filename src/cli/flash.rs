@@ -1,6 +1,8 @@
 //! `flash`: a bench's firmware onto its board, with no case run.
 
-use super::{Failure, interruption, say};
+use super::failure::Failure;
+use super::interrupt::interruption;
+use super::terminal::say;
 use crate::bench::{Bench, BenchError, Opened, Signals, WhenBusy};
 use crate::document::Problem;
 use crate::judge::Exit;

@@ -1,13 +1,16 @@
 //! `schema`, `completions` and `man`: what editors, shells and `man` need to know of the rig.
+//!
+//! They are made from the definitions that the program itself parses with, so they cannot fall behind.
 
-use super::terminal::{emit, emit_json};
-use super::{Cli, Failure, output, say};
+use super::failure::Failure;
+use super::output;
+use super::terminal::{emit, emit_json, say};
 use crate::judge::{Exit, waiver};
 use crate::project::roles;
 use crate::record::RecordError;
 use crate::{bench, protocols, suite};
+use clap::Command;
 use clap::builder::PossibleValuesParser;
-use clap::{Command, CommandFactory};
 use clap_mangen::roff::{Roff, roman};
 use std::path::PathBuf;
 
@@ -44,13 +47,13 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Exit, Failure> {
+    pub fn run(self, program: Command) -> Result<Exit, Failure> {
         // The program itself takes a role in any spelling, so only here are the roles a closed list.
         let with_roles = |argument: clap::Arg| match argument.get_id().as_str() {
             "role" => argument.value_parser(PossibleValuesParser::new(roles().map(|(_, role)| role))),
             _ => argument,
         };
-        let mut command = Cli::command().mut_subcommands(|command| command.mut_args(with_roles));
+        let mut command = program.mut_subcommands(|command| command.mut_args(with_roles));
         // The crate panics if its output is a closed pipe.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, PROGRAM, &mut script);
@@ -68,8 +71,8 @@ pub struct Man {
 }
 
 impl Man {
-    pub fn run(self) -> Result<Exit, Failure> {
-        let mut program = Cli::command().disable_help_subcommand(true);
+    pub fn run(self, program: Command) -> Result<Exit, Failure> {
+        let mut program = program.disable_help_subcommand(true);
         program.build();
         let Some(folder) = self.out else {
             emit(page(&program)?.1.as_bytes())?;

@@ -1,4 +1,6 @@
 //! What follows the options in `--help` and in the man pages.
+//!
+//! Each command has one text here, so that its examples are the same in both.
 
 /// A macro, since `concat!` takes no constant.
 macro_rules! run_codes {

@@ -1,8 +1,10 @@
 //! `init`: a commented bench file for what is plugged in, or the built-in suites as files.
 
 use super::doctor::{bench_on, no_device, readings_table};
+use super::failure::Failure;
+use super::output;
 use super::sim::quoted;
-use super::{Failure, output, say};
+use super::terminal::say;
 use crate::bench::host::ports;
 use crate::doctor::{Diagnosis, Found, diagnose};
 use crate::document::{Problem, Source};

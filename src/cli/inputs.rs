@@ -1,4 +1,6 @@
 //! The arguments that name suites, devices and cases, and the jobs that they make.
+//!
+//! `run` and `list` share them, so that a list shows just what the same run would do.
 
 use crate::bench::Bench;
 use crate::document::{Problem, Problems};
@@ -50,21 +52,27 @@ pub struct Inputs {
 
 const MOST_SHARDS: usize = 1000;
 
-fn parse_shard(text: &str) -> Result<Shard, String> {
+#[derive(Debug, thiserror::Error)]
+#[error("write K/N, such as 2/4, with K from 1 to N and N up to {MOST_SHARDS}")]
+struct BadShard;
+
+fn parse_shard(text: &str) -> Result<Shard, BadShard> {
     let numbers = text
         .split_once('/')
         .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
     let shard = numbers
         .map(|(index, count)| Shard { index, count })
         .filter(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= MOST_SHARDS);
-    shard.ok_or_else(|| format!("write K/N, such as 2/4, with K from 1 to N and N up to {MOST_SHARDS}"))
+    shard.ok_or(BadShard)
 }
 
 impl Inputs {
     /// A job for each device; with none named, for the reference devices.
     pub fn jobs(&self) -> Result<(Sources, Vec<Job>), Problems> {
         let (sources, jobs) = self.plans()?;
-        jobs.iter().try_for_each(|job| job.bench.image().map(drop))?;
+        for job in &jobs {
+            job.bench.image()?;
+        }
         Ok((sources, jobs))
     }
 
@@ -77,7 +85,9 @@ impl Inputs {
             .flat_map(|path| problems.take_all(Bench::read(path, &protocols::all())))
             .collect();
         if let Some(image) = &self.image {
-            benches.iter_mut().try_for_each(|bench| bench.replace_image(image))?;
+            for bench in &mut benches {
+                bench.replace_image(image)?;
+            }
         }
         // A user's files are checked whole. Of the built-in ones, the other roles' only cost time.
         let named: Vec<String> = benches

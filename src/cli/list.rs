@@ -1,8 +1,8 @@
 //! `list`: the cases of a run, and the requirements that they check. It touches no device.
 
+use super::failure::Failure;
 use super::inputs::Inputs;
-use super::terminal::{Format, emit_json};
-use super::{Failure, say};
+use super::terminal::{Format, emit_json, say};
 use crate::document::Problem;
 use crate::judge::{Exit, by_requirement};
 use crate::model::Requirement;
@@ -33,12 +33,14 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     for head in heads {
         say(format!("Cases for the role {}", head.conditions.role));
-        selected(head).for_each(list_case);
+        for case in selected(head) {
+            list_case(case);
+        }
         say(format!("\nRequirements for the role {}", head.conditions.role));
         list_requirements(head);
         let running = || selected(head).filter(|case| case.intent == Intent::Run);
-        let (total, skipped) =
-            (span(running().map(|case| case.expected).sum()), selected(head).count() - running().count());
+        let total = span(running().map(|case| case.expected).sum());
+        let skipped = selected(head).count() - running().count();
         say(format!(
             "\nRole {}: {} to run in about {total}, and {skipped} skipped\n ",
             head.conditions.role,

@@ -1,15 +1,20 @@
 //! The command line.
+//!
+//! Each command has a file, with its arguments and a `run` that returns an exit code or a failure. This
+//! file only lists the commands and calls the chosen one.
 
 mod check;
 mod decode;
 mod diff;
 mod doctor;
+mod failure;
 mod faults;
 mod flash;
 mod generate;
 mod help;
 mod init;
 mod inputs;
+mod interrupt;
 mod list;
 mod monitor;
 mod output;
@@ -21,19 +26,8 @@ mod terminal;
 
 pub use faults::{Caught, try_fault};
 
-use crate::bench::BenchError;
-use crate::document::{Problem, Problems};
-use crate::judge::Exit;
-use crate::record::RecordError;
-use crate::report::Tone;
-use crate::report::text::Styled;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use terminal::{complain, say};
-
-const DEFAULT_OUT: &str = "stutel-rig-out";
 
 #[derive(Parser)]
 #[command(version, about, after_help = help::PROGRAM, arg_required_else_help = true)]
@@ -91,38 +85,6 @@ enum Command {
     Man(generate::Man),
 }
 
-/// Why a command could not do its job.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Input(#[from] Problems),
-    #[error(transparent)]
-    Bench(#[from] BenchError),
-    #[error(transparent)]
-    Record(#[from] RecordError),
-}
-
-impl From<Problem> for Failure {
-    fn from(problem: Problem) -> Self {
-        Self::Input(problem.into())
-    }
-}
-
-impl Failure {
-    fn tell(&self) -> Exit {
-        match self {
-            Self::Input(problems) => complain(problems.to_string()),
-            _ => complain(Styled::headed(Tone::Bad, "error", format!(": {self}"))),
-        }
-        match self {
-            Self::Input(_) | Self::Record(RecordError::Read { .. } | RecordError::Damaged { .. }) => {
-                Exit::BadInput
-            }
-            Self::Bench(_) | Self::Record(RecordError::Write { .. } | RecordError::InUse(_)) => Exit::Broken,
-        }
-    }
-}
-
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
@@ -138,17 +100,8 @@ pub fn main() -> ExitCode {
         Command::Sim(arguments) => sim::run(arguments),
         Command::Faults(arguments) => faults::run(arguments),
         Command::Schema(arguments) => arguments.run(),
-        Command::Completions(arguments) => arguments.run(),
-        Command::Man(arguments) => arguments.run(),
+        Command::Completions(arguments) => arguments.run(Cli::command()),
+        Command::Man(arguments) => arguments.run(Cli::command()),
     };
     outcome.unwrap_or_else(|failure| failure.tell()).into()
-}
-
-/// Is set by Ctrl-C or SIGTERM.
-fn interruption() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    let handler = flag.clone();
-    // Without a handler the signal still ends the program, and the record holds what was done.
-    let _ = ctrlc::set_handler(move || handler.store(true, Ordering::Relaxed));
-    flag
 }

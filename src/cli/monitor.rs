@@ -1,7 +1,8 @@
 //! `monitor`: a live link, heard through two ports.
 
 use super::decode::Options;
-use super::{Failure, interruption};
+use super::failure::Failure;
+use super::interrupt::interruption;
 use crate::capture::{Sink, Tap};
 use crate::document::Problem;
 use crate::judge::Exit;

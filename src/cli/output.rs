@@ -1,7 +1,9 @@
 //! The end of a run: the files in its folder, the conclusion and the exit code.
+//!
+//! `run` and `report` both end here. Each device is judged once, and every view is made from that result.
 
-use super::terminal::emit_json;
-use super::{Failure, say};
+use super::failure::Failure;
+use super::terminal::{emit_json, say};
 use crate::capture::{self, PCAPNG_FILE};
 use crate::judge::acceptance::{Assessment, assess};
 use crate::judge::waiver::Waivers;
@@ -13,6 +15,8 @@ use crate::report::junit::{self, JUNIT_FILE};
 use crate::report::{console, json, suite_file_name};
 use std::io::Write;
 use std::path::Path;
+
+pub const DEFAULT_OUT: &str = "stutel-rig-out";
 
 /// What [`write_reports`] makes.
 const REPORTS: &[&str] = &[JUNIT_FILE, HTML_FILE, PCAPNG_FILE];
@@ -44,7 +48,8 @@ impl Conclusion<'_> {
         let assessments: Vec<Assessment> =
             devices.iter().map(|device| assess(device, &self.run.header)).collect();
         let written = self.folder.map_or(Ok(()), |folder| {
-            let (run, issued) = (self.run, jiff::Timestamp::now());
+            let run = self.run;
+            let issued = jiff::Timestamp::now();
             write_reports(&Subject { run, devices: &devices, assessments: &assessments, issued, folder })?;
             say(format!("\nThe results are in {}", folder.display()));
             Ok(write_generated_suites(&devices, folder)?)

@@ -1,6 +1,9 @@
 //! What a user sees while a run goes on: a line for each case, and one with the time left.
+//!
+//! A case is judged on the facts that are known when it ends. Its line says so if a later case could
+//! still change the verdict.
 
-use super::say;
+use super::terminal::say;
 use crate::judge::{Course, Facts, judge_case};
 use crate::model::CaseInfo;
 use crate::model::text::{counted, printable};
@@ -93,9 +96,8 @@ impl Progress {
     }
 
     fn show_time_left(&self) {
-        let (Some(bar), Some(slowest)) =
-            (&self.bar, self.devices.iter().max_by_key(|device| device.time_left))
-        else {
+        let Some(bar) = &self.bar else { return };
+        let Some(slowest) = self.devices.iter().max_by_key(|device| device.time_left) else {
             return;
         };
         let left = |(CaseInfo { id, .. }, _): &(CaseInfo, _)| {

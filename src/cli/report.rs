@@ -2,9 +2,9 @@
 
 mod evidence;
 
-use super::output::Conclusion;
-use super::terminal::Format;
-use super::{DEFAULT_OUT, Failure, say};
+use super::failure::Failure;
+use super::output::{Conclusion, DEFAULT_OUT};
+use super::terminal::{Format, say};
 use crate::document::{Problem, Source};
 use crate::judge::Exit;
 use crate::record::{self, Digest, RECORD_FILE, RecordError, Run};

@@ -1,12 +1,16 @@
 //! `run`: suites against devices.
+//!
+//! It plans a job for each device, and writes the record as the runner reports. The reports are then made
+//! from that record, as `report` would make them.
 
 mod earlier;
 
+use super::failure::Failure;
 use super::inputs::Inputs;
+use super::interrupt::interruption;
 use super::output::{self, Conclusion};
 use super::progress::Progress;
-use super::terminal::Format;
-use super::{Failure, interruption, say};
+use super::terminal::{Format, say};
 use crate::bench::{Signals, WhenBusy};
 use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
@@ -31,7 +35,7 @@ pub struct Arguments {
     #[arg(long)]
     complete: bool,
     /// The folder for record.jsonl, junit.xml, report.html and line.pcapng
-    #[arg(long, value_name = "DIR", default_value = super::DEFAULT_OUT)]
+    #[arg(long, value_name = "DIR", default_value = output::DEFAULT_OUT)]
     out: PathBuf,
     /// Go on with the run that is recorded in the --out folder
     #[arg(long, conflicts_with = "explore")]
@@ -56,7 +60,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
     let (sources, mut jobs) = plan(&arguments)?;
-    let (path, header) = (arguments.out.join(RECORD_FILE), Header::new(&sources, arguments.seed));
+    let path = arguments.out.join(RECORD_FILE);
+    let header = Header::new(&sources, arguments.seed);
     let earlier = match (&arguments.rerun, arguments.resume) {
         (Some(folder), _) => Some(Earlier::read(Purpose::Rerun, folder, &arguments.out)?),
         (None, true) => Some(Earlier::read(Purpose::Resume, &arguments.out, &arguments.out)?),
@@ -87,7 +92,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         None => start_record(&mut writer, header, jobs.iter().map(|(job, ..)| job))?,
     };
 
-    let (mut progress, mut unwritten) = (Progress::new(jobs.iter().map(|(job, ..)| job)), None);
+    let mut progress = Progress::new(jobs.iter().map(|(job, ..)| job));
+    let mut unwritten = None;
     supervise(jobs, |device, report| match report {
         Report::CaseEnded(case) => progress.case_ended(device, &run.devices[device], &case),
         Report::Closing => {}
@@ -110,7 +116,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         }
     }
     if let Some(folder) = repeated {
-        let (folder, out) = (folder.display(), arguments.out.display());
+        let folder = folder.display();
+        let out = arguments.out.display();
         say(format!(
             "\nThese are the repeated cases alone. For the whole run, give `stutel-rig report` both {folder} and {out}."
         ));
@@ -158,7 +165,9 @@ fn plan(arguments: &Arguments) -> Result<(Sources, Vec<Job>), Failure> {
             .into());
         }
         for job in &mut jobs {
-            job.head.cases.iter_mut().for_each(|case| case.intent = Intent::NotSelected);
+            for case in &mut job.head.cases {
+                case.intent = Intent::NotSelected;
+            }
             job.exploration = Some(Exploration {
                 length: Duration::from_secs(seconds),
                 seed: arguments.seed,

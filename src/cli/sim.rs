@@ -1,6 +1,9 @@
 //! `sim`: a reference device on a port.
 
-use super::{Failure, interruption, output, say};
+use super::failure::Failure;
+use super::interrupt::interruption;
+use super::output;
+use super::terminal::say;
 use crate::bench::config::{Address, CONTROL_BIT_RATE, LineSetup, Scheme, Target};
 use crate::bench::{Bench, BenchError};
 use crate::document::{Problem, Source};

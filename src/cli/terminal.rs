@@ -1,4 +1,6 @@
 //! Standard output and standard error. A closed pipe must not end a run, or change its exit code.
+//!
+//! With `--json`, standard output is kept for the one object, and all other text goes to standard error.
 
 use crate::model::text::printable_json;
 use crate::record::RecordError;

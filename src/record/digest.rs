@@ -1,4 +1,6 @@
 //! SHA-256, as reports print it and as people copy it from paper.
+//!
+//! A digest ties a signed report to its record, and tells whether suites are the built-in ones.
 
 use crate::model::text::{hex, parse_hex};
 use sha2::{Digest as _, Sha256};

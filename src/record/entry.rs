@@ -1,4 +1,6 @@
 //! The lines of a record. They are a stored format: docs/record.md says what may change.
+//!
+//! Each line is one [`Entry`]. A field that is added needs a default, so that older records still open.
 
 use crate::document::Source;
 use crate::model::text::hex_string;

@@ -1,4 +1,7 @@
 //! Why a record, or a report beside it, cannot be written or read.
+//!
+//! Reading and writing are kept apart, since a record that cannot be read is bad input, while one that
+//! cannot be written is a fault of the bench.
 
 use std::io;
 use std::path::PathBuf;

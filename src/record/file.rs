@@ -1,4 +1,7 @@
 //! Writes and reads a record's file.
+//!
+//! Each entry is one line, so a run that is killed keeps all that it had finished. The header names the
+//! format, and the lines of an earlier one are migrated as they are read.
 
 use super::error::{Damage, RecordError};
 use super::{Digest, Entry, FORMAT, Hasher, RecordFile, Run, migrate};

@@ -1,4 +1,7 @@
 //! Joins the records of a run's parts: its shards, and what was repeated.
+//!
+//! The parts must have the same suites and like devices. No attempt is dropped, so the judge sees them
+//! all as if they came from one run.
 
 use super::{DeviceRun, Intent, Part, Run, Stop, Unlike};
 use std::collections::BTreeMap;
@@ -29,7 +32,9 @@ pub fn merge(whole: &mut Run, part: Run) -> Result<(), MergeError> {
             .head
             .find_like(unmatched.iter().map(|other| &other.head))
             .map_err(|unlike| MergeError::Device(device.head.label.clone(), unlike))?;
-        device.parts.iter_mut().for_each(|part| part.file += whole.files.len());
+        for part in &mut device.parts {
+            part.file += whole.files.len();
+        }
         join(unmatched.remove(like), device)?;
     }
     whole.files.extend(part.files);

@@ -1,4 +1,8 @@
 //! The run record: JSON Lines, appended as the run goes. Every report is made from it.
+//!
+//! `entry` defines the lines, and `file` writes and reads them, through `migrate` for an earlier format.
+//! `run` puts them together for the judge, and `merge` joins the records of shards and reruns. A record
+//! holds findings and no verdicts.
 
 mod digest;
 mod entry;

@@ -1,4 +1,6 @@
 //! Writes a file so that a reader sees the old one or the new one, and never half of one.
+//!
+//! The text goes to a file beside the target, which is renamed only once it is whole.
 
 use super::RecordError;
 use std::fs::{self, File};

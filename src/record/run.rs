@@ -1,4 +1,8 @@
 //! A record's lines, put together.
+//!
+//! A [`Run`] holds a [`DeviceRun`] for each device, with the results of its attempts by case. That is
+//! what the judge reads. An attempt that missed nothing keeps no inputs, so the HTML report
+//! reads the file again.
 
 use super::{Attempt, DeviceHead, Digest, Entry, Header, Laboratory, LineFacts, Shard, Stop, Text};
 use crate::model::{AttemptResult, Conditions, ControlKind, Ending, Expected, Finding, Observed, Outcome};

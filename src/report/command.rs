@@ -36,7 +36,8 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
     let suites = suites
         .iter()
         .map(|name| quoted(&if name.starts_with('-') { format!("./{name}") } else { name.clone() }));
-    let (head, role) = (&run.head, option("role", &run.head.conditions.role));
+    let head = &run.head;
+    let role = option("role", &run.head.conditions.role);
     let device = match (&head.bench, &head.port) {
         (Some(bench), _) => option("bench", &bench.name),
         (None, Some(port)) => format!("{} {role}", option("port", port)),

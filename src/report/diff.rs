@@ -1,4 +1,6 @@
 //! What changed from one run of a device to another.
+//!
+//! It compares the judge's statuses, the particulars of the device, and the timing margins.
 
 use super::facts;
 use super::text::one_line;
@@ -111,7 +113,8 @@ fn changes(before: BTreeMap<String, String>, after: BTreeMap<String, String>, ab
 }
 
 fn particulars(head: &DeviceHead) -> BTreeMap<String, String> {
-    let (identity, settings) = (&head.identity, &head.conditions.settings);
+    let identity = &head.identity;
+    let settings = &head.conditions.settings;
     let named = [
         ("name", identity.name.clone()),
         ("maker", identity.maker.clone()),

@@ -1,4 +1,6 @@
 //! A run as JUnit XML, valid against Jenkins's junit-10.xsd whatever a device sends.
+//!
+//! Each device is a test suite, and each case a test case with the status that the judge gave it.
 
 use super::{console, explain, reasons};
 use crate::judge::{Judged, JudgedCase, Standing, Status};
@@ -125,10 +127,8 @@ fn mend_suite_tags(xml: &str, devices: &[Judged]) -> String {
     for (part, device) in parts.zip(devices) {
         let (before, rest) = part.split_once(" time=\"").unwrap_or_default();
         let (time, after) = rest.split_once('"').unwrap_or_default();
-        let (time, skipped) = (
-            time.parse::<f64>().unwrap_or_default(),
-            device.cases.iter().filter(|case| counts_as(case) == Status::Skipped).count(),
-        );
+        let time = time.parse::<f64>().unwrap_or_default();
+        let skipped = device.cases.iter().filter(|case| counts_as(case) == Status::Skipped).count();
         mended += &format!("<testsuite {before} skipped=\"{skipped}\" time=\"{time:.3}\"{after}");
     }
     mended + "\n"

@@ -1,4 +1,6 @@
 //! Why a device is accepted or not, and what became of each waiver, in words.
+//!
+//! The judge gives the grounds as data, and nothing is decided here.
 
 use super::{facts, reasons};
 use crate::judge::acceptance::{Acceptance, Assessment, Ground, WIDEST_TOLERANCE};

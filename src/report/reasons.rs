@@ -1,4 +1,6 @@
 //! The judge's reasons for a case's status, in words.
+//!
+//! Each reason has a headline, and may have remarks. The views share them, so they tell it alike.
 
 use super::words;
 use crate::judge::{Doubt, Gap, Miss, NotRun, Reason, ReasonKind};

@@ -60,6 +60,9 @@ impl<T: AsRef<str>> From<T> for Styled {
 
 impl fmt::Display for Styled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.pieces.iter().try_for_each(|(_, text)| f.write_str(text))
+        for (_, text) in &self.pieces {
+            f.write_str(text)?;
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,7 @@
 //! A recorded attempt's traffic, decoded by the protocol's observer.
+//!
+//! A record holds octets and not messages, so they are decoded again here, for the diagrams and for the
+//! last frames before a miss.
 
 use crate::engine::Request;
 use crate::model::text::{brief, brief_hex};
@@ -32,8 +35,10 @@ pub fn rows(
     requests: &[(usize, Request)],
     until: Instant,
 ) -> Vec<Row> {
-    let (mut observer, mut rows) = (protocol.observer(conditions), Vec::<Row>::new());
-    let (mut requests, mut now) = (requests.iter().peekable(), attempt.started);
+    let mut observer = protocol.observer(conditions);
+    let mut rows = Vec::<Row>::new();
+    let mut requests = requests.iter().peekable();
+    let mut now = attempt.started;
     let inputs =
         attempt.inputs.iter().take_while(|input| input.at <= until).map(|input| (input.at, &input.event));
     for (index, (at, event)) in inputs.chain([(until, &Event::Quiet(until + FOR_EVER))]).enumerate() {
@@ -100,8 +105,8 @@ impl Row {
         let (who, text) = match &self.what {
             What::Message(seen, more) => {
                 let more = if *more > 0 { format!(" (and {more} more)") } else { String::new() };
-                let (text, octets) =
-                    (brief(&seen.message.to_string(), LONGEST_TEXT), brief_hex(&seen.octets, 24));
+                let text = brief(&seen.message.to_string(), LONGEST_TEXT);
+                let octets = brief_hex(&seen.octets, 24);
                 (if seen.from == Side::Rig { "rig" } else { "device" }, format!("{text}{more}  <{octets}>"))
             }
             What::Request(text) | What::Reply(text) => ("control", brief(text, LONGEST_TEXT)),

@@ -1,4 +1,6 @@
 //! Where a record disagrees with itself, in words.
+//!
+//! `judge::verify` finds the differences, and this gives each a line.
 
 use crate::document::Problems;
 use crate::judge::verify::{AttemptFlaw, Changed, DeviceFlaw, Flaw, Verification};

@@ -1,4 +1,7 @@
 //! Runs one case on a rig, as often as its checks need.
+//!
+//! An attempt hands each output of the engine to the rig, and each input back, and keeps the inputs for
+//! the record. The judge's rule for tries says whether another attempt is needed.
 
 use super::probes::{has_passed, probes};
 use crate::bench::Rig;

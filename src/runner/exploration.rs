@@ -1,4 +1,7 @@
 //! Seeded cases that a protocol makes up, for as long as the user gives.
+//!
+//! The protocol writes each as the text of a suite, which is loaded like any other. So a case that does
+//! not pass can be saved as a file, and run again.
 
 use crate::bench::Bench;
 use crate::document::{Problems, Source};

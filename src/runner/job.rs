@@ -1,4 +1,7 @@
 //! All that one device is put through.
+//!
+//! A job holds a bench and its plan. It runs the planned cases in turn, and reports each line of the
+//! record as it arises. It writes nothing itself.
 
 use super::driver::Driver;
 use super::exploration::{Exploration, Generated};

@@ -1,4 +1,7 @@
 //! A protocol's probing cases. The first finds a device, and each other tries some readings.
+//!
+//! They are ordinary cases, but they give no verdict. The runner uses the first to wait for a device
+//! that is starting, and `doctor` uses them to search for a line's settings.
 
 use crate::document::{Problems, Source};
 use crate::model::{Ending, Finding, Outcome, Protocol};

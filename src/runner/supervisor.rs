@@ -1,4 +1,7 @@
 //! Runs each job on a thread of its own, and gives up on one whose port hangs.
+//!
+//! The jobs send their reports to the calling thread, so writing the record and the console never happens
+//! on a line's thread. A job that shows no heartbeat for ten seconds is closed as broken.
 
 use super::job::{Job, Report};
 use crate::bench::{BenchError, Opened, Signals};

@@ -1,7 +1,11 @@
 //! `--digest` and `--verify`: whether a record can be relied on.
+//!
+//! A digest shows that the record is the one that was signed for. Verification shows that its verdicts
+//! follow from its octets.
 
 use crate::bench::Bench;
-use crate::cli::{Failure, say};
+use crate::cli::failure::Failure;
+use crate::cli::terminal::say;
 use crate::document::Problem;
 use crate::judge::Exit;
 use crate::judge::verify::{self, DeviceFlaw, Flaw};
@@ -28,13 +32,16 @@ pub fn check_digests(parts: &[Run], signed: &[Digest]) -> Result<(), Problem> {
         return Err(Problem::general(format!("no record has the digest {digest}"))
             .help("name the folder of each record that the report lists"));
     }
-    files().for_each(|file| say(format!("digest matches: {}", file.path.display())));
+    for file in files() {
+        say(format!("digest matches: {}", file.path.display()));
+    }
     Ok(())
 }
 
 /// A difference is bad input, unless another version of the rig may explain it.
 pub fn verify(part: &Run) -> Result<Exit, Failure> {
-    let (file, version) = (&part.files[0], &part.header.rig_version);
+    let file = &part.files[0];
+    let version = &part.header.rig_version;
     let mut found = verify::verify(part, file, &protocols::all())?;
     for device in &part.devices {
         let label = device.head.label.clone();
@@ -57,14 +64,18 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
         }
         return Ok(Exit::Passed);
     }
-    say(one_line(&match is_own {
-        true => format!("NOT VERIFIED: {path} does not agree with itself: {tally}"),
-        false => format!(
+    let heading = if is_own {
+        format!("NOT VERIFIED: {path} does not agree with itself: {tally}")
+    } else {
+        format!(
             "DIFFERS under another version: {path} was made by version {version} of the rig, and this is {RIG_VERSION}: {tally}. Verify it with {version}"
-        ),
-    }));
+        )
+    };
+    say(one_line(&heading));
     let differences = verification::differences(&found);
-    differences.iter().take(MOST_TOLD).for_each(|difference| say(format!("  {}", one_line(difference))));
+    for difference in differences.iter().take(MOST_TOLD) {
+        say(format!("  {}", one_line(difference)));
+    }
     if differences.len() > MOST_TOLD {
         say(format!("  and {} more", differences.len() - MOST_TOLD));
     }
@@ -73,7 +84,8 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
 
 /// What the record says of the device must follow from the bench file that it holds.
 fn bench_flaw(head: &DeviceHead) -> Option<DeviceFlaw> {
-    let (protocols, conditions) = (protocols::all(), &head.conditions);
+    let protocols = protocols::all();
+    let conditions = &head.conditions;
     let protocol = protocols.iter().find(|protocol| protocol.catalogue().name == head.protocol)?;
     let (settings, _) = conditions.settings.split(protocol.catalogue());
     let agrees = match head.bench.as_ref().map(|text| Bench::parse_statements(&text.source(), &protocols)) {

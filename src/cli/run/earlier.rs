@@ -1,4 +1,6 @@
 //! `--resume` and `--rerun`: what an earlier record leaves to do.
+//!
+//! Resuming takes the cases that the record has not finished, and a rerun those that did not pass.
 
 use crate::document::Problem;
 use crate::judge::Status;
@@ -44,7 +46,9 @@ impl Earlier {
         let mut assigned = Vec::new();
         for run in &self.run.devices {
             if self.purpose == Purpose::Rerun {
-                jobs.iter_mut().for_each(|job| job.head.shard = run.head.shard);
+                for job in jobs.iter_mut() {
+                    job.head.shard = run.head.shard;
+                }
             }
             let like = run
                 .head

@@ -1,4 +1,7 @@
 //! The cases that the report shows, each with its attempts drawn from the record.
+//!
+//! A long run would make a page too large to open. So the troubled cases and the others each have an
+//! allowance of generated cases and of diagrams, and the page says what it leaves out.
 
 use super::diagram::{self, Step};
 use super::subject::Subject;
@@ -89,23 +92,57 @@ struct Artist<'a, 's> {
     suite: Option<Suite>,
     cases: BTreeMap<&'a str, Case<'a>>,
     awaited: usize,
-    /// Each for the other cases, and then the troubled ones.
-    left_out: [usize; 2],
-    spent: [usize; 2],
+    allowances: Allowances,
+}
+
+/// What one group of cases has used of its room in the report.
+#[derive(Default)]
+struct Allowance {
+    most_generated: usize,
+    generated: usize,
+    /// Of the budget for diagrams.
+    spent: usize,
+}
+
+impl Allowance {
+    /// Counts a generated case, and says whether there is room for it.
+    fn admit_generated(&mut self) -> bool {
+        self.generated += 1;
+        self.generated <= self.most_generated
+    }
+
+    fn left_out(&self) -> usize {
+        self.generated.saturating_sub(self.most_generated)
+    }
+}
+
+struct Allowances {
+    troubled: Allowance,
+    others: Allowance,
+}
+
+impl Allowances {
+    fn new() -> Self {
+        Self {
+            troubled: Allowance { most_generated: MOST_GENERATED_TROUBLED, ..Allowance::default() },
+            others: Allowance { most_generated: MOST_GENERATED_OTHERS, ..Allowance::default() },
+        }
+    }
+
+    fn of(&mut self, case: &JudgedCase) -> &mut Allowance {
+        if is_troubled(case) { &mut self.troubled } else { &mut self.others }
+    }
 }
 
 impl<'a, 's> Artist<'a, 's> {
     fn new(subject: &Subject, judged: &'a Judged<'a>, sources: &'s Sources) -> Self {
         let mut ordered: Vec<&JudgedCase> = judged.cases.iter().collect();
         ordered.sort_by_key(|case| std::cmp::Reverse(is_troubled(case).then_some(case.verdict.status)));
-        let (most, mut generated) = ([MOST_GENERATED_OTHERS, MOST_GENERATED_TROUBLED], [0usize; 2]);
+        let mut allowances = Allowances::new();
         ordered.retain(|case| {
-            let (kind, is_generated) =
-                (usize::from(is_troubled(case)), judged.run.generated.contains_key(&case.info.id));
-            generated[kind] += usize::from(is_generated);
-            !is_generated || generated[kind] <= most[kind]
+            let is_generated = judged.run.generated.contains_key(&case.info.id);
+            !is_generated || allowances.of(case).admit_generated()
         });
-        let left_out = [0, 1].map(|kind| generated[kind].saturating_sub(most[kind]));
         let cases = ordered
             .iter()
             .zip(1..)
@@ -118,23 +155,24 @@ impl<'a, 's> Artist<'a, 's> {
                 .and_then(|protocol| suites::load(sources, protocol, &judged.run.head).ok()?),
             cases: cases.collect(),
             awaited: ordered.iter().map(|case| judged.run.attempts_at(&case.info.id).len()).sum(),
-            left_out,
-            spent: [0, 0],
+            allowances,
         }
     }
 
     fn draw(&mut self, attempt: &Attempt, conditions: &Conditions, file: usize) {
         let Some(case) = self.cases.get(&*attempt.case) else { return };
-        let (index, count) = (case.attempts.len(), self.judged.run.attempts_at(&attempt.case).len());
+        let index = case.attempts.len();
+        let count = self.judged.run.attempts_at(&attempt.case).len();
         if index == count {
             return;
         }
-        let kind = usize::from(is_troubled(case.judged));
-        let telling = case.judged.verdict.reasons.first().and_then(Reason::miss).map(|miss| miss.attempt);
+        let judged = case.judged;
+        let telling = judged.verdict.reasons.first().and_then(Reason::miss).map(|miss| miss.attempt);
         let is_open = index == telling.unwrap_or(count - 1);
-        let has_room = self.spent[kind] < DIAGRAM_BUDGET / if is_open { 1 } else { 2 };
+        let budget = if is_open { DIAGRAM_BUDGET } else { DIAGRAM_BUDGET / 2 };
+        let has_room = self.allowances.of(judged).spent < budget;
         let steps = has_room.then(|| self.steps(attempt, conditions)).flatten();
-        self.spent[kind] += steps.iter().flatten().map(Step::weight).sum::<usize>();
+        self.allowances.of(judged).spent += steps.iter().flatten().map(Step::weight).sum::<usize>();
         let record =
             if self.judged.run.is_merged() { format!(", in record {}", file + 1) } else { String::new() };
         let title = format!("Attempt {} of {count}{record}: {}", index + 1, ending(attempt));
@@ -145,7 +183,8 @@ impl<'a, 's> Artist<'a, 's> {
     }
 
     fn steps(&self, attempt: &Attempt, conditions: &Conditions) -> Option<Vec<Step>> {
-        let (protocol, run) = (self.judged.protocol?, self.judged.run);
+        let protocol = self.judged.protocol?;
+        let run = self.judged.run;
         let generated = run.generated.get(&attempt.case);
         let generated =
             generated.and_then(|suite| suites::load_generated(suite, self.sources, protocol, &run.head));
@@ -162,7 +201,8 @@ impl<'a, 's> Artist<'a, 's> {
         let mut cases: Vec<Case> = self.cases.into_values().collect();
         cases.sort_by_key(|case| case.number);
         let (troubled, others) = cases.into_iter().partition(|case| is_troubled(case.judged));
-        let [others_left_out, troubled_left_out] = self.left_out;
+        let troubled_left_out = self.allowances.troubled.left_out();
+        let others_left_out = self.allowances.others.left_out();
         Cases { troubled, others, troubled_left_out, others_left_out }
     }
 }

@@ -1,4 +1,7 @@
 //! One attempt as a sequence diagram.
+//!
+//! Each miss is noted after the frame that caused it, or else at its time. On paper only the rows around
+//! the first miss are shown.
 
 use crate::model::text::{brief, brief_hex};
 use crate::model::{Finding, Outcome, Placement, Seen, Side, Value};
@@ -49,18 +52,24 @@ pub fn steps(attempt: &Attempt, mut rows: Vec<Row>) -> Vec<Step> {
     let mut notes = Vec::new();
     for finding in attempt.result.findings.iter().filter(|finding| !finding.outcome.is_good()) {
         let offender = offender(&rows, finding);
-        offender.into_iter().for_each(|index| steps[index].is_offending = true);
+        if let Some(index) = offender {
+            steps[index].is_offending = true;
+        }
         let after =
             offender.map_or_else(|| rows.partition_point(|row| row.at <= finding.at), |index| index + 1);
         let time = if offender.is_some() { String::new() } else { time(finding.at) };
         notes.push((after, Step::note("miss", time, tell(finding))));
     }
     notes.sort_by_key(|&(after, _)| after);
-    notes.into_iter().rev().for_each(|(after, note)| steps.insert(after, note));
+    for (after, note) in notes.into_iter().rev() {
+        steps.insert(after, note);
+    }
     shorten(&mut steps);
     let end = (first_miss(&steps) + PRINTED_AFTER_MISS).max(MOST_PRINTED).min(steps.len());
     let printed = end.saturating_sub(MOST_PRINTED)..end;
-    steps.iter_mut().enumerate().for_each(|(index, step)| step.is_printed = printed.contains(&index));
+    for (index, step) in steps.iter_mut().enumerate() {
+        step.is_printed = printed.contains(&index);
+    }
     steps
 }
 

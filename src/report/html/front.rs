@@ -73,7 +73,8 @@ fn stated(rows: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Row
 }
 
 fn device(run: &DeviceRun) -> Rows {
-    let (head, identity) = (&run.head, &run.head.identity);
+    let head = &run.head;
+    let identity = &run.head.identity;
     stated([
         ("Device", identity.name.clone()),
         ("Maker", identity.maker.clone()),

@@ -38,7 +38,8 @@ impl Plot {
     pub fn new(timing: &Timing) -> Self {
         let all = envelope(&timing.tries).unwrap_or(timing.worst.interval);
         let limits = || [timing.worst.least, timing.worst.most].into_iter().flatten();
-        let (low, high) = (limits().fold(all.least, Duration::min), limits().fold(all.most, Duration::max));
+        let low = limits().fold(all.least, Duration::min);
+        let high = limits().fold(all.most, Duration::max);
         let range = (high - low).as_secs_f64().max(1e-6);
         let y = |time: Duration| {
             ((high - time).as_secs_f64() / range * HEIGHT as f64).round().clamp(0.0, HEIGHT as f64) as i64

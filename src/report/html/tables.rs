@@ -72,10 +72,9 @@ fn remark(judged: &Judged, id: &str, verdict: RequirementStatus) -> String {
 
 /// The specification's own clauses by number, and then those of each other document.
 fn clause_order(clause: &str) -> (String, Vec<u32>) {
-    let (document, clauses) = match clause.starts_with(|c: char| c.is_ascii_digit()) {
-        true => ("", clause),
-        false => clause.split_once(", ").unwrap_or((clause, "")),
-    };
+    let is_own = clause.starts_with(|c: char| c.is_ascii_digit());
+    let (document, clauses) =
+        if is_own { ("", clause) } else { clause.split_once(", ").unwrap_or((clause, "")) };
     let first = clauses.split([',', ';', ' ']).next().unwrap_or_default();
     (document.into(), first.split('.').map_while(|number| number.parse().ok()).collect())
 }
