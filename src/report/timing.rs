@@ -39,9 +39,8 @@ pub fn timings(run: &DeviceRun) -> Vec<Timing<'_>> {
     let mut by_check = BTreeMap::new();
     for attempt in run.head.cases.iter().flat_map(|case| run.attempts_at(&case.info.id)) {
         for finding in &attempt.result.findings {
-            let (Some(requirement), Some(measured)) = (&finding.requirement, &finding.measured) else {
-                continue;
-            };
+            let Some(requirement) = &finding.requirement else { continue };
+            let Some(measured) = &finding.measured else { continue };
             let expected = words::expected(finding);
             let timing = by_check.entry((requirement, expected.clone())).or_insert_with(|| Timing {
                 requirement,

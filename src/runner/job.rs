@@ -20,6 +20,7 @@ const MOST_SILENT_CASES: usize = 4;
 
 /// What a job tells whoever records it.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "most reports are entries, so a box would save nothing")]
 pub enum Report {
     Entry(Entry),
     CaseEnded(String),
