@@ -1,7 +1,8 @@
 //! From findings to verdicts.
 
-use super::tries::{is_decided, last_round, needs_another};
-use super::verdict::{CaseVerdict, Course, Judge, RequirementVerdict, Verdict};
+use super::requirement::Ledger;
+use super::tries::{Tally, is_decided, last_round, needs_another};
+use super::{CaseVerdict, Course, Facts, RequirementStatus, Status, judge_alone, judge_case};
 use crate::model::*;
 use crate::time::{Duration, Instant, Interval};
 use rstest::rstest;
@@ -23,22 +24,34 @@ fn case(ids: &str) -> CaseInfo {
 /// `u`ndecided, `o`utside. After that, `m` measures the timer, `r` rests on it undeclared, and `d`
 /// rests on it declared.
 fn finding(word: &str) -> Finding {
-    let (id, outcome, more) = (&word[..1], &word[1..2], &word[2..]);
+    let id = &word[..1];
+    let more = &word[2..];
     let tried = |placement| Outcome::Try { placement, needed: 2 };
-    let outcomes = [Outcome::Pass, Outcome::Fail, Outcome::Inconclusive].into_iter();
-    let mut outcomes =
-        outcomes.chain([Placement::Inside, Placement::Undecided, Placement::Outside].map(tried));
+    let outcome = match &word[1..2] {
+        "+" => Outcome::Pass,
+        "-" => Outcome::Fail,
+        "?" => Outcome::Inconclusive,
+        "i" => tried(Placement::Inside),
+        "u" => tried(Placement::Undecided),
+        "o" => tried(Placement::Outside),
+        other => panic!("`{other}` is no outcome"),
+    };
     let interval = Interval { least: Duration::ZERO, most: Duration::ZERO };
-    let assumption = Assumption { name: "t".into(), advice: more.contains('r').then(|| "declare it".into()) };
+    let assumption = Assumption {
+        name: "t".into(),
+        advice: more.contains('r').then_some(Unsettled::Timer { default: Duration::ZERO }),
+    };
     Finding {
         requirement: Some(id.into()),
-        outcome: outcomes.nth("+-?iuo".find(outcome).unwrap()).unwrap(),
+        outcome,
+        source: Source::Line,
+        on_the_way_to: None,
         should: false,
         step: Some(id.as_bytes()[0].into()),
         place: place(),
         at: Instant::START,
-        expected: String::new(),
-        seen: word.into(),
+        expected: Expected::NothingMore,
+        seen: Observed::Silence,
         measured: more.contains('m').then(|| Measurement {
             interval,
             least: None,
@@ -58,9 +71,11 @@ fn attempts(text: &str) -> Vec<AttemptResult> {
         let ending = match endings.first().copied() {
             None => Ending::Completed,
             Some("stopped") => Ending::Stopped,
-            Some("void") => Ending::Void("late".into()),
-            Some("silent") => Ending::Silent("check".into()),
-            Some("broken") => Ending::Broken("unplugged".into()),
+            Some("void") => Ending::Void(Lapse::Stalled(Duration::from_secs(1))),
+            Some("silent") => {
+                Ending::Silent(Silence::AfterStart { waited: Duration::ZERO, role: "toy".into() })
+            }
+            Some("broken") => Ending::Broken(Trouble::PortHung),
             Some("absent") => Ending::Skipped(Skip::FeatureAbsent("alarm".into())),
             Some("no-means") => Ending::Skipped(Skip::NoMeans("no control".into())),
             Some(_) => Ending::Interrupted,
@@ -79,8 +94,8 @@ fn attempts(text: &str) -> Vec<AttemptResult> {
     text.split(',').filter(|_| !text.is_empty()).map(attempt).collect()
 }
 
-fn judged(judge: &mut Judge, ids: &str, text: &str) -> CaseVerdict {
-    judge.judge(&case(ids), &Course::Attempted(&attempts(text)))
+fn judged(ids: &str, text: &str) -> CaseVerdict {
+    judge_alone(&[], &case(ids), &attempts(text))
 }
 
 #[rstest]
@@ -125,91 +140,115 @@ fn a_round_begins_after_each_decision(#[case] text: &str, #[case] length: usize)
 }
 
 #[rstest]
-#[case("A+ B+", Verdict::Pass, "", "AB")]
-#[case("A+", Verdict::Inconclusive, "B", "A")]
-#[case("A+ B+ stopped", Verdict::Inconclusive, "AB", "")]
-#[case("A- B+", Verdict::Fail, "A", "B")]
-#[case::told_once("A- A- A? B+", Verdict::Fail, "A", "B")]
-#[case::the_weightier_is_told_too("A? A- B+", Verdict::Fail, "AA", "B")]
-#[case::its_own_come_first("C- A- B-", Verdict::Fail, "ABC", "")]
-#[case::anothers_doubt_is_not_its_own("A+ B+ C?", Verdict::Pass, "", "AB")]
-#[case::a_repeat_settles_a_doubt("A? B+ stopped, A+ B+", Verdict::Pass, "", "AB")]
-#[case::a_repeat_may_doubt_too("A+ B+, A? B+", Verdict::Inconclusive, "A", "B")]
-#[case::but_only_if_it_ends("A? B+, A+ stopped", Verdict::Inconclusive, "A", "B")]
-#[case::and_settles_no_failure("A- B+, A+ B+", Verdict::Fail, "A", "B")]
-#[case::nor_a_time("A?m B+, A+ B+", Verdict::Inconclusive, "A", "B")]
-#[case::nor_a_try("Ao stopped, Ai Ai Ai Ai Ai Ai B+", Verdict::Inconclusive, "A", "B")]
-#[case("A+ B+, void", Verdict::Pass, "", "AB")]
-#[case("void, void", Verdict::Inconclusive, "", "")]
-#[case("silent", Verdict::Inconclusive, "", "")]
-#[case("broken", Verdict::Error, "", "")]
-#[case("A- broken", Verdict::Fail, "A", "")]
-#[case("absent", Verdict::Skipped, "", "")]
+#[case("A+ B+", Status::Pass, "", "AB")]
+#[case("A+", Status::Inconclusive, "B", "A")]
+#[case("A+ B+ stopped", Status::Inconclusive, "AB", "")]
+#[case("A- B+", Status::Fail, "A", "B")]
+#[case::told_once("A- A- A? B+", Status::Fail, "A", "B")]
+#[case::the_weightier_is_told_too("A? A- B+", Status::Fail, "AA", "B")]
+#[case::its_own_come_first("C- A- B-", Status::Fail, "ABC", "")]
+#[case::anothers_doubt_is_not_its_own("A+ B+ C?", Status::Pass, "", "AB")]
+#[case::a_repeat_settles_a_doubt("A? B+ stopped, A+ B+", Status::Pass, "", "AB")]
+#[case::a_repeat_may_doubt_too("A+ B+, A? B+", Status::Inconclusive, "A", "B")]
+#[case::but_only_if_it_ends("A? B+, A+ stopped", Status::Inconclusive, "A", "B")]
+#[case::and_settles_no_failure("A- B+, A+ B+", Status::Fail, "A", "B")]
+#[case::nor_a_time("A?m B+, A+ B+", Status::Inconclusive, "A", "B")]
+#[case::nor_a_try("Ao stopped, Ai Ai Ai Ai Ai Ai B+", Status::Inconclusive, "A", "B")]
+#[case("A+ B+, void", Status::Pass, "", "AB")]
+#[case("void, void", Status::Inconclusive, "", "")]
+#[case("silent", Status::Inconclusive, "", "")]
+#[case("broken", Status::Error, "", "")]
+#[case("A- broken", Status::Fail, "A", "")]
+#[case("interrupted", Status::NotRun, "", "")]
+#[case("absent", Status::Skipped, "", "")]
 fn findings_make_a_cases_verdict(
     #[case] text: &str,
-    #[case] wanted: Verdict,
+    #[case] wanted: Status,
     #[case] told: &str,
     #[case] passed: &str,
 ) {
-    let verdict = judged(&mut Judge::default(), "AB", text);
+    let verdict = judged("AB", text);
     let reasons: String = verdict.reasons.iter().flat_map(|reason| reason.requirement.clone()).collect();
-    assert_eq!((verdict.verdict, &*reasons, &*String::from_iter(verdict.passed)), (wanted, told, passed));
+    assert_eq!((verdict.status, &*reasons, &*String::from_iter(verdict.passed)), (wanted, told, passed));
 }
 
 #[test]
 fn the_last_of_the_worst_tries_is_shown_with_the_tally() {
-    let reason = judged(&mut Judge::default(), "A", "Ao, Au, Ao, Ai, Ai, Ai").reasons.remove(0);
-    assert_eq!(reason.finding.unwrap().0, 2);
-    assert_eq!(reason.remarks, ["tries: 2 outside the limit, 1 too close to call, 3 inside"]);
+    let reason = judged("A", "Ao, Au, Ao, Ai, Ai, Ai").reasons.remove(0);
+    let miss = reason.miss().unwrap();
+    assert_eq!(miss.attempt, 2);
+    assert_eq!(miss.tally, Some(Tally { outside: 2, undecided: 1, inside: 3 }));
 }
 
 /// The first is a case of A, and the second a case of the requirement that it names first.
 #[rstest]
-#[case::undeclared("A+", "B-r", Verdict::Inconclusive)]
-#[case::confirmed_by_the_device("Aim, Aim", "B-r", Verdict::Fail)]
-#[case::not_by_a_close_call("Aum", "B-r", Verdict::Inconclusive)]
-#[case::declared("A+", "B-d", Verdict::Fail)]
-#[case::declared_and_refuted("A-m", "B-d", Verdict::Inconclusive)]
-#[case::refuted_by_the_same_requirement("A-m", "A-d", Verdict::Fail)]
-#[case::measured_wrong_again("A-m", "B-md", Verdict::Fail)]
-#[case::charged_once("A+ C-", "B+ C-", Verdict::Pass)]
-#[case::charged_at_first("A+ C?", "B+ C-", Verdict::Fail)]
-#[case::always_to_its_own_case("A+ B-", "B-", Verdict::Fail)]
-fn an_earlier_case_bears_on_a_later_one(#[case] first: &str, #[case] second: &str, #[case] wanted: Verdict) {
-    let mut judge = Judge::default();
-    judged(&mut judge, "A", first);
-    assert_eq!(judged(&mut judge, &second[..1], second).verdict, wanted);
+#[case::undeclared("A+", "B-r", Status::Inconclusive)]
+#[case::confirmed_by_the_device("Aim, Aim", "B-r", Status::Fail)]
+#[case::not_by_a_close_call("Aum", "B-r", Status::Inconclusive)]
+#[case::declared("A+", "B-d", Status::Fail)]
+#[case::declared_and_refuted("A-m", "B-d", Status::Inconclusive)]
+#[case::refuted_by_the_same_requirement("A-m", "A-d", Status::Fail)]
+#[case::measured_wrong_again("A-m", "B-md", Status::Fail)]
+#[case::charged_once("A+ C-", "B+ C-", Status::Pass)]
+#[case::charged_at_first("A+ C?", "B+ C-", Status::Fail)]
+#[case::always_to_its_own_case("A+ B-", "B-", Status::Fail)]
+fn one_case_bears_on_another_in_either_order(
+    #[case] first: &str,
+    #[case] second: &str,
+    #[case] wanted: Status,
+    #[values([0, 1], [1, 0])] order: [usize; 2],
+) {
+    let cases = [
+        (CaseInfo { id: "c1".into(), ..case("A") }, attempts(first)),
+        (CaseInfo { id: "c2".into(), ..case(&second[..1]) }, attempts(second)),
+    ];
+    let mut facts = Facts::default();
+    for index in order {
+        let (info, results) = &cases[index];
+        facts.learn(info, results);
+    }
+    let (info, results) = &cases[1];
+    assert_eq!(judge_case(&facts, info, Course::Attempted(results)).status, wanted);
 }
 
 #[rstest]
-#[case(Strength::Should, Verdict::Pass)]
-#[case(Strength::Shall, Verdict::Fail)]
-#[case(Strength::May, Verdict::Fail)]
-fn only_a_should_is_missed_with_a_warning(#[case] strength: Strength, #[case] wanted: Verdict) {
-    let (id, clause, text, roles) = ("A".into(), String::new(), String::new(), Vec::new());
-    let mut judge = Judge::new(&[Requirement { id, clause, text, roles, strength, always_on: false }]);
-    let verdict = judged(&mut judge, "A", "A-");
-    assert_eq!((verdict.verdict, verdict.reasons.len()), (wanted, 1));
+#[case(Strength::Should, Status::Warning)]
+#[case(Strength::Shall, Status::Fail)]
+#[case(Strength::May, Status::Fail)]
+fn only_a_should_is_missed_with_a_warning(#[case] strength: Strength, #[case] wanted: Status) {
+    let requirement = Requirement {
+        id: "A".into(),
+        clause: String::new(),
+        text: String::new(),
+        roles: Vec::new(),
+        strength,
+        always_on: false,
+    };
+    let verdict = judge_alone(&[requirement], &case("A"), &attempts("A-"));
+    assert_eq!((verdict.status, verdict.reasons.len()), (wanted, 1));
 }
 
 /// Each case is its requirement's letter, and then its attempts if it was selected.
 #[rstest]
-#[case(&[], "not checked")]
-#[case(&["A:A+", "A:A+", "B:B-"], "pass")]
-#[case(&["A:A+", "B:B+ A-"], "fail")]
-#[case(&["A:A+", "A:A?"], "inconclusive")]
-#[case(&["A:A?", "A"], "inconclusive")]
-#[case(&["A:A+", "A"], "partly checked")]
-#[case(&["A:no-means", "A:A+"], "partly checked")]
-#[case(&["A:A+", "A", "A"], "partly checked")]
-#[case(&["A:no-means"], "not checked")]
-#[case(&["A:absent", "A:no-means"], "not checked")]
-#[case(&["A:absent", "A:absent"], "not applicable")]
-fn cases_make_a_requirements_verdict(#[case] texts: &[&str], #[case] wanted: &str) {
-    let read = |text: &&str| {
-        (case(&text[..1]), text.get(2..).map(|rest| judged(&mut Judge::default(), &text[..1], rest)))
-    };
-    let cases: Vec<_> = texts.iter().map(read).collect();
-    let cases: Vec<_> = cases.iter().map(|(info, verdict)| (info, verdict.as_ref())).collect();
-    assert_eq!(RequirementVerdict::of("A", &cases).to_string(), wanted);
+#[case(&[], RequirementStatus::NotChecked)]
+#[case(&["A:A+", "A:A+", "B:B-"], RequirementStatus::Pass)]
+#[case(&["A:A+", "B:B+ A-"], RequirementStatus::Fail)]
+#[case(&["A:A+", "A:A?"], RequirementStatus::Inconclusive)]
+#[case(&["A:A?", "A"], RequirementStatus::Inconclusive)]
+#[case(&["A:A+", "A"], RequirementStatus::PartlyChecked)]
+#[case(&["A:no-means", "A:A+"], RequirementStatus::PartlyChecked)]
+#[case(&["A:A+", "A", "A"], RequirementStatus::PartlyChecked)]
+#[case(&["A:no-means"], RequirementStatus::NotChecked)]
+#[case(&["A:absent", "A:no-means"], RequirementStatus::NotChecked)]
+#[case(&["A:absent", "A:absent"], RequirementStatus::NotApplicable)]
+#[case(&["A:A+", "A:interrupted"], RequirementStatus::NotRun)]
+fn cases_make_a_requirements_verdict(#[case] texts: &[&str], #[case] wanted: RequirementStatus) {
+    let mut ledger = Ledger::default();
+    for text in texts {
+        match text.split_once(':') {
+            Some((id, results)) => ledger.add(&case(id), &judged(id, results)),
+            None => ledger.add_unselected(&case(text)),
+        }
+    }
+    assert_eq!(ledger.close("A"), wanted);
 }

@@ -37,3 +37,31 @@ fn words(text: &str) -> Vec<String> {
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     words.map(str::to_lowercase).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+    use serde_json::json;
+
+    #[rstest]
+    #[case("`status` to answer ok", Some("status"))]
+    #[case("`storage full=no` to answer result=ok", Some("storage"))]
+    #[case("`polled` to be set", None)]
+    #[case("poll within 1 s of `sent`", None)]
+    fn only_a_judged_reply_gives_a_verb(#[case] expected: &str, #[case] verb: Option<&str>) {
+        let stored = json!({
+            "requirement": "A",
+            "outcome": "pass",
+            "should": false,
+            "place": { "file": "own.toml", "line": 1 },
+            "at": 0,
+            "expected": expected,
+            "seen": "ok",
+            "octets": "",
+            "rests_on": [],
+        });
+        let finding = serde_json::from_value(stored).unwrap();
+        assert_eq!(quoted_verb(&finding).as_deref(), verb);
+    }
+}

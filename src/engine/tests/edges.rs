@@ -3,7 +3,9 @@
 use super::toy::Toy;
 use super::{Trial, case_text, load_text};
 use crate::engine::{Attempt, Output};
-use crate::model::{Allowance, AttemptResult, Burst, Conditions, Ending, Event, Input, Outcome, Placement};
+use crate::model::{
+    Allowance, AttemptResult, Burst, Conditions, Ending, Event, Expected, Input, Outcome, Placement,
+};
 use crate::time::{Duration, Instant, soonest};
 use rstest::rstest;
 
@@ -29,7 +31,9 @@ impl Line<'_> {
         let conditions =
             Conditions { allowance, octet_time: Duration::ZERO, ..Trial::default().conditions() };
         let mut attempt = Attempt::new(&suite.cases[0], &Toy, &conditions, Instant::START);
-        let (mut arrivals, mut now, mut writes) = (self.arrivals.iter().peekable(), 0, Vec::new());
+        let mut arrivals = self.arrivals.iter().peekable();
+        let mut now = 0;
+        let mut writes = Vec::new();
         let at = Instant::from_micros;
         let burst = |octets, earliest, latest| Burst {
             octets,
@@ -105,10 +109,8 @@ fn a_send_that_the_protocol_never_allows_waits_for_the_patience() {
     let line = Line { arrivals: &[(5, 5, "hello")], ..Line::default() };
     let (result, writes) = line.run(&format!(r#"{{ wait = "1s" }}, {{ send = "busy" }}, {HELLO}"#));
     let finding = result.findings.last().unwrap();
-    assert_eq!(
-        (finding.at, &*finding.expected),
-        (Instant::from_micros(11 * SECOND), "the chance to send busy")
-    );
+    assert_eq!(finding.at, Instant::from_micros(11 * SECOND));
+    assert_eq!(finding.expected, Expected::ChanceToSend("busy".into()));
     assert!(writes.is_empty());
 }
 

@@ -1,8 +1,10 @@
 //! What a finding holds, and what it rests on.
 
-use super::{Trial, assert_told};
-use crate::model::{Finding, Outcome};
-use crate::time::Instant;
+use super::Trial;
+use super::want::*;
+use crate::judge::Status;
+use crate::model::*;
+use crate::time::{Duration, Instant};
 use rstest::rstest;
 
 fn findings(steps: &str, script: &str) -> Vec<Finding> {
@@ -31,77 +33,109 @@ fn a_rule_is_noted_at_its_first_occasion_and_its_first_breach() {
 #[case::a_timeout(
     "{ expect = 'hello', within = 'period' }",
     "on > 5 tick",
-    "inconclusive ... period is not declared"
+    inconclusive().cause(Cause::Missing).doubting_the_period()
 )]
 #[case::a_broken_silence(
     "{ expect = 'silence', for = 'period' }",
     "on > 5 busy",
-    "inconclusive ... period is not"
+    inconclusive().saw("busy").doubting_the_period()
 )]
-#[case::not_a_wrong_message("{ expect = 'hello', within = 'period' }", "on > 5 busy", "fail")]
-#[case::what_follows_a_wait("{ wait = 'period' }, { expect = 'hello' }", "on > 11000 busy", "inconclusive")]
-#[case::but_not_a_rule("{ wait = 'period' }, { expect = 'hello' }", "on > 11000 HELLO", "fail: LOWER")]
+#[case::not_a_wrong_message("{ expect = 'hello', within = 'period' }", "on > 5 busy", fail())]
+#[case::what_follows_a_wait("{ wait = 'period' }, { expect = 'hello' }", "on > 11000 busy", inconclusive())]
+#[case::but_not_a_rule("{ wait = 'period' }, { expect = 'hello' }", "on > 11000 HELLO", status(Status::Fail).of("LOWER").cause(Cause::BrokenRule))]
 #[case::far_above_its_default(
     "{ expect = 'hello', at = 'period' }",
     "on > 5 tick;on > 30000 hello",
-    "inconclusive ... hello after"
+    inconclusive().awaiting(&["hello"]).cause(Cause::Mistimed)
 )]
 fn what_rests_on_an_undeclared_timer_fails_no_device(
     #[case] steps: &str,
     #[case] script: &str,
-    #[case] verdict: &str,
+    #[case] want: Want,
 ) {
-    assert_told(Trial::default().verdict(steps, script), verdict);
+    want.assert(&Trial::default().verdict(steps, script));
 }
 
 #[rstest]
-#[case("busy", "pass")]
-#[case("pong", "fail: A: expected manner = pong")]
-fn a_form_that_the_bench_rules_out_fails_whatever_the_timers(#[case] accepted: &str, #[case] verdict: &str) {
+#[case("busy", pass())]
+#[case("pong", fail().for_its_manner())]
+fn a_form_that_the_bench_rules_out_fails_whatever_the_timers(#[case] accepted: &str, #[case] want: Want) {
     let mut trial = Trial::default();
     trial.settings.accepted.insert("manner".into(), vec![accepted.into()]);
     let steps = "{ wait = 'period' }, { expect = 'busy', shows = { manner = 'busy' } }";
-    assert_told(trial.verdict(steps, "on > 11000 busy"), verdict);
+    want.assert(&trial.verdict(steps, "on > 11000 busy"));
 }
 
 #[test]
 fn a_step_that_passes_confirms_the_reading_that_it_rests_on() {
     let steps = "{ expect = 'busy', rests-on = 'manner' }, { expect = 'hello', rests-on = 'manner' }";
-    assert_told(Trial::default().verdict(steps, "on > 5 busy"), "fail: A: expected hello");
+    fail().awaiting(&["hello"]).assert(&Trial::default().verdict(steps, "on > 5 busy"));
 }
 
 #[rstest]
 #[case(
     "{ optional = [{ expect = 'busy', within = '1s', mark = 'b' }] }, { expect = 'hello', same-as = 'b' }",
-    "`b` was not set"
+    StepError::MarkNotSet("b".into())
 )]
-#[case("{ send = 'garble' }, { expect = 'hello' }", "garble has no octets")]
-fn a_step_that_cannot_be_worked_out_blames_no_device(#[case] steps: &str, #[case] cause: &str) {
-    assert_told(Trial::default().verdict(steps, "on > 2000 hello"), &format!("inconclusive ... {cause}"));
+#[case("{ send = 'garble' }, { expect = 'hello' }", StepError::NoOctets("garble".into()))]
+fn a_step_that_cannot_be_worked_out_blames_no_device(#[case] steps: &str, #[case] error: StepError) {
+    let want = inconclusive().seen(move |seen| *seen == Observed::Unworkable(error.clone()));
+    want.assert(&Trial::default().verdict(steps, "on > 2000 hello"));
 }
 
 #[rstest]
-#[case("[]", "silence for 1 s")]
-#[case("'busy'", "no busy for 1 s")]
-#[case("['ping', 'pong', 'tick', 'busy']", "no ping or pong or tick or busy for 1 s")]
-#[case("['ping', 'pong', 'tick', 'busy', 'hello']", "silence for 1 s")]
-fn a_silence_is_told_by_what_it_forbids(#[case] forbid: &str, #[case] expected: &str) {
-    let steps = format!("{{ expect = 'silence', for = '1s', forbid = {forbid} }}");
-    assert_eq!(findings(&steps, "on > 5 busy").pop().unwrap().expected, expected);
+#[case(&[])]
+#[case(&["busy"])]
+#[case(&["ping", "pong", "tick", "busy"])]
+#[case(&["ping", "pong", "tick", "busy", "hello"])]
+fn a_silence_holds_what_it_forbids(#[case] names: &[&str]) {
+    let steps = format!("{{ expect = 'silence', for = '1s', forbid = {names:?} }}");
+    let forbid = names.iter().map(ToString::to_string).collect();
+    let when = Some(When { limit: within(1_000), since: None });
+    assert_eq!(findings(&steps, "on > 5 busy").pop().unwrap().expected, Expected::Silence { forbid, when });
+}
+
+fn within(millis: i64) -> TimeLimit {
+    TimeLimit::Within(Duration::from_millis(millis))
+}
+
+fn up_to_a_second() -> TimeLimit {
+    TimeLimit::Between(Duration::ZERO, Duration::from_secs(1))
+}
+
+fn start_of_ping() -> Moment {
+    Moment::StartOf(Landmark::Mark("p".into()))
+}
+
+fn end_of_ping() -> Moment {
+    Moment::EndOf(Landmark::Mark("p".into()))
+}
+
+fn last_hello() -> Moment {
+    Moment::EndOf(Landmark::Last("hello".into()))
 }
 
 #[rstest]
-#[case("within = '80ms'", "within 80 ms")]
-#[case("since = 'p', within = '80ms'", "within 80 ms of `p`")]
-#[case("since = 'p.start', within = '80ms'", "within 80 ms of the start of `p`")]
-#[case("between = ['0s', '1s']", "0 ms to 1 s later")]
-#[case("since = 'p.end', between = ['0s', '1s']", "0 ms to 1 s after the end of `p`")]
-#[case("since = ['p.end', 'last hello'], within = '1s'", "within 1 s of `p` or the last hello")]
-fn a_window_is_told_in_words(#[case] window: &str, #[case] words: &str) {
+#[case("within = '80ms'", within(80), None)]
+#[case("since = 'p', within = '80ms'", within(80), Some([start_of_ping(), end_of_ping()]))]
+#[case("since = 'p.start', within = '80ms'", within(80), Some([start_of_ping(), start_of_ping()]))]
+#[case("between = ['0s', '1s']", up_to_a_second(), None)]
+#[case("since = 'p.end', between = ['0s', '1s']", up_to_a_second(), Some([end_of_ping(), end_of_ping()]))]
+#[case("since = ['p.end', 'last hello'], within = '1s'", within(1_000), Some([end_of_ping(), last_hello()]))]
+fn a_finding_holds_its_window(
+    #[case] window: &str,
+    #[case] limit: TimeLimit,
+    #[case] since: Option<[Moment; 2]>,
+) {
     let steps =
         format!("{{ expect = 'hello' }}, {{ send = 'ping', mark = 'p' }}, {{ expect = 'pong', {window} }}");
     let finding = findings(&steps, "on > 5 hello;ping > 0 pong").pop().unwrap();
-    assert_eq!((finding.expected, finding.outcome.is_good()), (format!("pong {words}"), true));
+    let when = Some(When { limit, since });
+    assert_eq!(
+        finding.expected,
+        Expected::Message { name: "pong".into(), fields: Vec::new(), same_as: None, when }
+    );
+    assert!(finding.outcome.is_good());
 }
 
 #[test]

@@ -7,12 +7,13 @@ mod spans;
 mod steps;
 mod timing;
 mod toy;
+mod want;
 
 use crate::bench::{AdapterModel, Memory};
 use crate::document::{Problems, Source};
-use crate::judge::{CaseVerdict, Course, Judge};
+use crate::judge::{CaseVerdict, judge_alone, replay};
 use crate::model::{AttemptResult, Conditions, ControlKind, Protocol, Settings};
-use crate::runner::{Driver, replay};
+use crate::runner::Driver;
 use crate::suite::{Suite, load};
 use crate::time::Duration;
 use toy::{Script, Toy};
@@ -68,6 +69,7 @@ impl Trial {
             control: ControlKind::Machine,
             octet_time: Duration::from_micros(10),
             allowance: self.adapter.allowance(),
+            serial: None,
             is_udp: false,
             commanded: Vec::new(),
             has_modem_lines: true,
@@ -78,34 +80,22 @@ impl Trial {
     fn run(&self, steps: &str, script: &str) -> (CaseVerdict, Vec<AttemptResult>) {
         let suite = load_text(&case_text(self.head, steps)).unwrap_or_else(|problems| panic!("{problems}"));
         let conditions = self.conditions();
-        let (case, mut results) = (&suite.cases[0], Vec::new());
+        let case = &suite.cases[0];
+        let mut results = Vec::new();
         let mut rig = Memory::new(Box::new(Script::new(script)), &conditions, self.adapter);
         Driver { device: 0, protocol: &Toy, conditions: &conditions, rig: &mut rig }.run_case(
             case,
             &mut results,
             |attempt| {
-                assert_eq!(replay(case, &Toy, &conditions, &attempt), attempt.result);
+                let replayed = replay(case, &Toy, &conditions, &attempt).unwrap();
+                assert_eq!(replayed.result, attempt.result);
+                assert!(replayed.fits);
             },
         );
-        (Judge::new(&suite.requirements).judge(&case.info, &Course::Attempted(&results)), results)
+        (judge_alone(&suite.requirements, &case.info, &results), results)
     }
 
-    /// The verdict, and the weightiest reason for it.
-    fn verdict(&self, steps: &str, script: &str) -> String {
-        let (verdict, _) = self.run(steps, script);
-        format!(
-            "{}: {}",
-            verdict.verdict,
-            verdict.reasons.first().map(|reason| reason.headline()).unwrap_or_default()
-        )
+    fn verdict(&self, steps: &str, script: &str) -> CaseVerdict {
+        self.run(steps, script).0
     }
-}
-
-#[track_caller]
-fn assert_told(verdict: String, wanted: &str) {
-    let mut parts = wanted.split(" ... ");
-    assert!(
-        verdict.starts_with(parts.next().unwrap()) && parts.all(|part| verdict.contains(part)),
-        "wanted `{wanted}`, got `{verdict}`"
-    );
 }

@@ -1,7 +1,7 @@
 //! The arithmetic of a window, at its edges. Times are microseconds.
 
-use crate::engine::Stamp;
-use crate::engine::timing::Span;
+use crate::engine::marks::Stamp;
+use crate::engine::span::{Limits, Span};
 use crate::model::{Outcome, Placement};
 use crate::time::{Bounds, Duration, Instant};
 use Placement::{Inside, Outside, Undecided};
@@ -16,17 +16,13 @@ fn bounds((earliest, latest): (i64, i64)) -> Bounds {
 /// From 1 s to 2 s after something of the device's, which was from 100 to 110.
 fn span() -> Span {
     let stamp = Stamp { bounds: bounds((100, 110)), by_rig: false };
-    let (least, most) = (Some(Duration::from_secs(1)), Duration::from_secs(2));
-    Span {
-        first: stamp,
-        last: stamp,
-        least,
-        most,
-        failing: None,
-        timer: None,
-        timers: Vec::new(),
-        words: String::new(),
-    }
+    let limits = Limits { least: Some(Duration::from_secs(1)), most: Duration::from_secs(2) };
+    Span { first: stamp, last: stamp, passing: limits, failing: limits, timer: None, timers: Vec::new() }
+}
+
+fn with_no_minimum() -> Span {
+    let limits = Limits { least: None, ..span().passing };
+    Span { passing: limits, failing: limits, ..with_two_anchors() }
 }
 
 fn by_rig() -> Span {
@@ -34,7 +30,10 @@ fn by_rig() -> Span {
 }
 
 fn with_no_tolerance() -> Span {
-    Span { failing: Some((Duration::from_millis(900), Duration::from_millis(2_100))), ..span() }
+    Span {
+        failing: Limits { least: Some(Duration::from_millis(900)), most: Duration::from_millis(2_100) },
+        ..span()
+    }
 }
 
 /// The timer may start as much as half a second later.
@@ -84,7 +83,7 @@ fn a_window_closes_after_the_latest_that_its_timer_can_have_started() {
 #[rstest]
 #[case::nearer_the_centre_from_the_first(with_two_anchors(), 1_750_104, 1_749_994)]
 #[case::as_near_from_both(with_two_anchors(), 1_750_105, 1_249_995)]
-#[case::a_maximum_counts_from_the_last(Span { least: None, ..with_two_anchors() }, 900_110, 400_000)]
+#[case::a_maximum_counts_from_the_last(with_no_minimum(), 900_110, 400_000)]
 fn a_time_is_shown_from_the_anchor_that_suits_the_device(
     #[case] span: Span,
     #[case] at: i64,
