@@ -1,4 +1,7 @@
 //! All that one device is put through.
+//!
+//! A job holds a bench and its plan. It runs the planned cases in turn, and reports each line of the
+//! record as it arises. It writes nothing itself.
 
 use super::driver::Driver;
 use super::exploration::{Exploration, Generated};
@@ -17,6 +20,7 @@ const MOST_SILENT_CASES: usize = 4;
 
 /// What a job tells whoever records it.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "most reports are entries, so a box would save nothing")]
 pub enum Report {
     Entry(Entry),
     CaseEnded(String),
