@@ -25,7 +25,8 @@ pub fn decode_text(bytes: &[u8]) -> String {
 
 /// All that [`text_reader`] gives for `bytes`.
 pub(super) fn to_utf8(bytes: &[u8]) -> Vec<u8> {
-    let mut text = Vec::with_capacity(bytes.len());
+    // The decoder needs room for a whole character at the end, or it cuts the last one short.
+    let mut text = Vec::with_capacity(bytes.len() * 2 + 4);
     text_reader(bytes, bytes).read_to_end(&mut text).expect("reading from memory cannot fail");
     text
 }

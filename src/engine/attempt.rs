@@ -218,7 +218,7 @@ impl<'a> Attempt<'a> {
 
     fn note(&mut self, step: &Step, outcome: Outcome, comparison: Comparison) {
         if let Err(lapse) = self.stage.findings.note(step, outcome, comparison, self.stage.position) {
-            self.end(Ending::Void(lapse));
+            self.end(Ending::Void(*lapse));
         }
     }
 

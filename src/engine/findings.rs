@@ -123,10 +123,10 @@ impl<'a> Findings<'a> {
         outcome: Outcome,
         comparison: Comparison,
         position: Position,
-    ) -> Result<(), Lapse> {
+    ) -> Result<(), Box<Lapse>> {
         let is_miss = matches!(outcome, Outcome::Fail | Outcome::Inconclusive);
         if is_miss && let Some(lapse) = self.lapse() {
-            return Err(lapse.clone());
+            return Err(lapse.clone().into());
         }
         if outcome == Outcome::Pass {
             self.confirm_readings(step);

@@ -50,6 +50,12 @@ impl From<Lapse> for Halt {
     }
 }
 
+impl From<Box<Lapse>> for Halt {
+    fn from(lapse: Box<Lapse>) -> Self {
+        (*lapse).into()
+    }
+}
+
 impl From<Unsendable> for Halt {
     fn from(unsendable: Unsendable) -> Self {
         match unsendable {

@@ -83,7 +83,7 @@ fn a_difference_under_another_version_is_reported_as_that() {
     let folder = failing();
     edit(&folder, "a", |entries| {
         entries[0]["header"]["rig_version"] = json!("0.0.7");
-        entries[3]["attempt"]["result"]["findings"][0]["expected"] = json!("in other words");
+        entries[3]["attempt"]["result"]["findings"][0]["octets"] = json!("00");
     });
     folder
         .run("report a --verify")

@@ -14,7 +14,7 @@ fn on(line: LineKind) -> Recording {
 #[case::pty(on(LineKind::Pty), 0, "incomplete", "- The line was a pseudo-terminal")]
 #[case::emulator(on(LineKind::Emulator), 0, "incomplete", "- The device ran as a program")]
 #[case::memory(on(LineKind::Virtual), 0, "incomplete", "- No real device")]
-#[case::sim_on_a_port(Recording::new().replacing("Example UDT", "reference-udt, board 2"), 0, "incomplete", "reference devices")]
+#[case::sim_on_a_port(Recording::new().replacing("[device]", "[device]\nreference = true"), 0, "incomplete", "reference devices")]
 #[case::nameless(Recording::new().replacing("name = \"Example UDT\"", ""), 0, "incomplete", "names the device")]
 #[case::filtered(Recording::new().only("ETP-08"), 0, "incomplete", "Left out of the run")]
 #[case::one_shard(Recording::new().shard(1), 0, "incomplete", "Left out of the run")]
