@@ -8,8 +8,8 @@ use super::output::{Output, Wake};
 use super::stage::Stage;
 use super::steps;
 use crate::model::{
-    AttemptResult, BOOT_TIME, Cap, Conditions, Ending, Event, Expected, Input, Lapse, Observed, Outcome,
-    Protocol, Silence,
+    AttemptResult, BOOT_TIME, Cap, Conditions, Crash, Ending, Event, Expected, Input, Lapse, Observed,
+    Outcome, Protocol, Silence,
 };
 use crate::suite::{Action, Case, Step};
 use crate::time::{Duration, Instant};
@@ -91,6 +91,10 @@ impl<'a> Attempt<'a> {
             Event::Reply(line) => self.flow.take_reply(line),
             Event::Lines(levels) => self.flow.take_levels(levels.clone()),
             Event::Log(_) => {}
+            Event::Crash(crash) => self.crashed(crash),
+            Event::LineErrors(errors) => {
+                self.state = State::Abandoned(Ending::Void(Lapse::LineErrors(*errors)))
+            }
             Event::Fault(trouble) => self.state = State::Abandoned(Ending::Broken(trouble.clone())),
             Event::Interrupted => self.state = State::Abandoned(Ending::Interrupted),
         }
@@ -288,6 +292,14 @@ impl<'a> Attempt<'a> {
             }
         };
         self.end(Ending::Silent(silence));
+    }
+
+    /// A crash fails what the case was checking, or else what it was about to check.
+    fn crashed(&mut self, crash: &Crash) {
+        let of_step = self.flow.current().and_then(|step| step.requirement.as_ref());
+        let requirement = of_step.or(self.case.info.requirements.first()).cloned();
+        self.stage.findings.note_crash(requirement, crash, self.stage.position);
+        self.state = State::Abandoned(Ending::Stopped);
     }
 
     fn stop_babble(&mut self) {

@@ -5,7 +5,7 @@
 //! the finding then names, for the judge to weigh.
 
 use crate::model::{
-    Assumption, AttemptResult, Catalogue, Ending, Expected, Finding, Lapse, Measurement, Observation,
+    Assumption, AttemptResult, Catalogue, Crash, Ending, Expected, Finding, Lapse, Measurement, Observation,
     Observed, Outcome, Place, RuleCheck, Seen, Settings, Source,
 };
 use crate::suite::Step;
@@ -154,6 +154,12 @@ impl<'a> Findings<'a> {
         let outcome = Outcome::Inconclusive;
         let rests_on = self.assumptions(outcome, self.assumed.iter().map(String::as_str));
         self.list.push(Finding { rests_on, ..finding(None, outcome, comparison, position) });
+    }
+
+    /// No timer, reading or lapse of the rig excuses a crash.
+    pub fn note_crash(&mut self, requirement: Option<String>, crash: &Crash, position: Position) {
+        let comparison = Comparison::new(Expected::Alive, Observed::Crash(crash.clone()));
+        self.list.push(finding(requirement, Outcome::Fail, comparison, position));
     }
 
     pub fn observe(&mut self, observation: Observation, position: Position) {

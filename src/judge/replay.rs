@@ -57,7 +57,7 @@ fn feed(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: 
 
 fn can_follow(output: &Output, event: &Event) -> bool {
     match (output, event) {
-        (_, Event::Fault(_) | Event::Interrupted) => true,
+        (_, Event::Crash(_) | Event::LineErrors(_) | Event::Fault(_) | Event::Interrupted) => true,
         (Output::Send(octets), Event::Sent(burst)) => *octets == burst.octets,
         (Output::Send(_), _) | (_, Event::Sent(_)) => false,
         _ => true,

@@ -7,6 +7,7 @@ use super::input::Levels;
 use super::message::{Message, Value};
 use super::settings::Tolerance;
 use super::text::hex_string;
+use super::trouble::Crash;
 use crate::time::{Duration, Interval};
 use serde::{Deserialize, Serialize};
 
@@ -55,6 +56,8 @@ pub enum Expected {
     /// The attempt stays within one of the rig's own limits.
     Within(Cap),
     WorkableStep,
+    /// The device goes on working.
+    Alive,
     #[serde(untagged)]
     Worded(String),
 }
@@ -114,6 +117,7 @@ pub enum Observed {
     /// The attempt went past one of the rig's own limits.
     Excess,
     Unworkable(StepError),
+    Crash(Crash),
     #[serde(untagged)]
     Worded(String),
 }

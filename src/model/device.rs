@@ -1,7 +1,7 @@
 //! A device that runs on the rig's own clock: one of our reference devices, or a user's program.
 
 use super::line::Datagram;
-use super::trouble::Trouble;
+use super::trouble::{Crash, Trouble};
 use crate::time::Instant;
 
 /// A device as its line and its control channel meet it. It takes and gives either octets or
@@ -42,6 +42,8 @@ pub enum Notice {
     /// The reply to the last control request.
     Reply(String),
     Log(String),
-    /// The device can take no more calls.
+    /// The device takes no more calls until it is started again.
+    Crashed(Crash),
+    /// The device can take no more calls, and is not to blame.
     Failed(Trouble),
 }

@@ -5,7 +5,7 @@ use super::finding::Finding;
 use super::line::SerialSettings;
 use super::requirement::Skip;
 use super::text::hex_string;
-use super::trouble::Trouble;
+use super::trouble::{LineErrors, Trouble};
 use crate::time::{Duration, Interval};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -75,11 +75,12 @@ impl Ending {
     }
 }
 
-/// How the rig missed its own part.
+/// How the rig or its line missed its own part.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Lapse {
     Stalled(Duration),
+    LineErrors(LineErrors),
     AnsweredLate {
         took: Interval,
         limit: Duration,

@@ -64,6 +64,7 @@ pub enum Cause {
     Excess,
     /// The suite's step could not be worked out.
     Unworkable,
+    Crash,
     /// A record of format 1 holds only words.
     Unknown,
 }
@@ -112,6 +113,7 @@ fn cause_of(seen: &Observed) -> Cause {
         Observed::Form(_) => Cause::UnwantedForm,
         Observed::Babble { .. } | Observed::Excess => Cause::Excess,
         Observed::Unworkable(_) => Cause::Unworkable,
+        Observed::Crash(_) => Cause::Crash,
         // Apart from the last, these are only ever what was wanted.
         Observed::Silence
         | Observed::Branch(_)

@@ -1,7 +1,7 @@
 //! Everything that the engine learns of the world. A record stores these, and a replay feeds them.
 
 use super::text::hex_string;
-use super::trouble::Trouble;
+use super::trouble::{Crash, LineErrors, Trouble};
 use crate::time::{Bounds, Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -29,6 +29,10 @@ pub enum Event {
     Lines(Option<Levels>),
     /// A line of the device's log, without its end.
     Log(String),
+    /// The device has stopped working, by its own fault.
+    Crash(Crash),
+    /// The port's driver has counted these since it last said so.
+    LineErrors(LineErrors),
     /// The bench broke.
     Fault(Trouble),
     Interrupted,

@@ -1,5 +1,6 @@
-//! The ways in which a bench breaks.
+//! The ways in which a bench, a line or a device breaks.
 
+use crate::time::Duration;
 use serde::{Deserialize, Serialize};
 
 /// Something other than the device's conduct has ended an attempt. Most variants hold the message
@@ -26,6 +27,28 @@ pub enum Trouble {
     #[error("{0}")]
     #[serde(untagged)]
     Other(String),
+}
+
+/// How a device stopped working. Unlike a [`Trouble`], this is held against it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Crash {
+    /// Its program ended with this exit code.
+    Exited(i32),
+    /// Its program was ended by a fault of its own, such as SIGSEGV or SIGABRT.
+    Signal(String),
+    /// It gave no sign of life for this long.
+    Hung(Duration),
+    /// This line of its log holds one of the bench's `fail-on` texts.
+    Logged(String),
+}
+
+/// Octets that a port's driver knows to be damaged or lost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LineErrors {
+    pub framing: u32,
+    pub parity: u32,
+    pub overruns: u32,
 }
 
 impl Trouble {

@@ -59,7 +59,12 @@ pub fn rows(
             Event::Lines(Some(levels)) => {
                 rows.push(Row { at, what: What::Lines(super::words::levels(levels)) })
             }
-            Event::Lines(None) | Event::Log(_) | Event::Fault(_) | Event::Interrupted => {}
+            Event::Lines(None)
+            | Event::Log(_)
+            | Event::Crash(_)
+            | Event::LineErrors(_)
+            | Event::Fault(_)
+            | Event::Interrupted => {}
         }
         for observation in observations {
             if let Observation::Message(seen) = observation {

@@ -3,8 +3,8 @@
 
 use crate::model::text::{brief, brief_hex, counted};
 use crate::model::{
-    Assumption, BOOT_TIME, Cap, Contents, Difference, Expected, Finding, Landmark, Lapse, Levels,
-    Measurement, Moment, Observed, Outcome, Silence, TimeLimit, Unsettled, Value, Wanted, When,
+    Assumption, BOOT_TIME, Cap, Contents, Crash, Difference, Expected, Finding, Landmark, Lapse, Levels,
+    LineErrors, Measurement, Moment, Observed, Outcome, Silence, TimeLimit, Unsettled, Value, Wanted, When,
 };
 
 /// A silence that forbids more kinds of message than this is just called silence.
@@ -59,6 +59,7 @@ fn expectation(expected: &Expected) -> String {
         }
         Expected::Within(cap) => limit_of_the_rig(*cap),
         Expected::WorkableStep => "a step that can be worked out".into(),
+        Expected::Alive => "the device to go on working".into(),
         Expected::Rule(text) | Expected::Worded(text) => text.clone(),
     }
 }
@@ -91,8 +92,26 @@ fn observation(seen: &Observed, expected: &Expected) -> String {
         Observed::Excess if matches!(expected, Expected::Within(Cap::Length(_))) => "no end to it".into(),
         Observed::Excess => "more".into(),
         Observed::Unworkable(error) => error.to_string(),
+        Observed::Crash(how) => crash(how),
         Observed::Breach(text) | Observed::Form(text) | Observed::Worded(text) => text.clone(),
     }
+}
+
+pub fn crash(crash: &Crash) -> String {
+    match crash {
+        Crash::Exited(code) => format!("its program end, with exit code {code}"),
+        Crash::Signal(signal) => format!("its program crash, with {signal}"),
+        Crash::Hung(length) => format!("it hang, with no sign of life for {length}"),
+        Crash::Logged(line) => format!("`{}` in its log", brief(line, 200)),
+    }
+}
+
+/// "2 framing errors, 1 overrun".
+pub fn line_errors(errors: &LineErrors) -> String {
+    let kinds =
+        [(errors.framing, "framing error"), (errors.parity, "parity error"), (errors.overruns, "overrun")];
+    let counted_kinds = kinds.into_iter().filter(|&(count, _)| count > 0);
+    counted_kinds.map(|(count, kind)| counted(count as usize, kind)).collect::<Vec<_>>().join(", ")
 }
 
 fn contents(message: &Contents) -> String {
@@ -253,6 +272,7 @@ pub fn advice(assumption: &Assumption) -> Option<String> {
 pub fn lapse(lapse: &Lapse) -> String {
     match lapse {
         Lapse::Stalled(length) => format!("the rig stalled for {length}"),
+        Lapse::LineErrors(errors) => format!("the port's driver counted {}", line_errors(errors)),
         Lapse::AnsweredLate { took, limit } => {
             format!("the rig's own answer took {took}, and the limit is {limit}")
         }

@@ -35,6 +35,7 @@ pub fn serve(
                 Notice::Reply(reply) => control.reply(&reply),
                 Notice::Log(text) => log(text),
                 Notice::Failed(trouble) => return Err(BenchError::Trouble(trouble)),
+                Notice::Crashed(_) => return Ok(()),
             }
         }
         let wait = next.map_or(IDLE_WAIT, |next| (next - now()).min(IDLE_WAIT));

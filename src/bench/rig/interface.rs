@@ -23,8 +23,15 @@ pub trait Rig: Send {
     /// The calling thread serves this line alone from now on.
     fn take_thread(&mut self) {}
 
-    /// Says whether the device has only just been started, and so may still be booting.
+    /// Says whether the device has only just been started, and so may still be booting. A device
+    /// that has crashed is started again here, if the bench can do that.
     fn begin_case(&mut self) -> Result<bool, BenchError> {
+        Ok(false)
+    }
+
+    /// Starts a device that seems to hang again, by whatever means the bench has: its program, a
+    /// reset or its power. False if the bench has none.
+    fn restart(&mut self) -> Result<bool, BenchError> {
         Ok(false)
     }
 

@@ -9,9 +9,7 @@ use crate::bench::config::AdapterModel;
 use crate::bench::host::adapter;
 use crate::bench::transport::Stamps;
 use crate::engine::{Request, Wake};
-use crate::model::{
-    Allowance, Conditions, Datagram, Device, Event, Input, Levels, ModemLine, Notice, Trouble,
-};
+use crate::model::{Allowance, Conditions, Datagram, Device, Event, Input, Levels, ModemLine, Notice};
 use crate::time::{Duration, Instant, soonest};
 use std::collections::VecDeque;
 
@@ -44,7 +42,7 @@ pub struct Memory {
     /// What the device has logged, and the rig has yet to read.
     log: VecDeque<String>,
     /// Once it is set, the device gets no more calls.
-    failure: Option<Trouble>,
+    failure: Option<Event>,
 }
 
 /// A reply on its way to the rig.
@@ -101,7 +99,7 @@ impl Rig for Memory {
             return self.stamps.input(now, Event::Reply(reply.line));
         }
         match &self.failure {
-            Some(trouble) => self.stamps.input(now, Event::Fault(trouble.clone())),
+            Some(event) => self.stamps.input(now, event.clone()),
             None => self.stamps.quiet(now, now),
         }
     }
@@ -199,7 +197,8 @@ impl Memory {
             match notice {
                 Notice::Reply(line) => self.start_reply(line),
                 Notice::Log(line) => self.log.push_back(line),
-                Notice::Failed(trouble) => self.failure = Some(trouble),
+                Notice::Crashed(crash) => self.failure = Some(Event::Crash(crash)),
+                Notice::Failed(trouble) => self.failure = Some(Event::Fault(trouble)),
             }
         }
     }
@@ -229,6 +228,7 @@ impl Memory {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Trouble;
     use crate::model::{ControlKind, Settings};
 
     const DELAY: Duration = Duration::from_millis(50);
