@@ -164,7 +164,7 @@ impl<'a> Findings<'a> {
 
     pub fn observe(&mut self, observation: Observation, position: Position) {
         match observation {
-            Observation::Message(_) => {}
+            Observation::Message(_) | Observation::Disturbed | Observation::Restarted => {}
             Observation::Rule(check) => self.note_rule(check, position),
             Observation::Shows { reading, form } => self.note_reading(reading, form, None, position),
             Observation::Doubts(name) => {

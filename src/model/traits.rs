@@ -130,6 +130,11 @@ pub enum Observation {
     Doubts(&'static str),
     /// The device takes the form of this reading that the rig sends.
     Confirms(&'static str),
+    /// A bad cable could have caused what has just been seen: a wrong checksum, the refusal of a
+    /// sound frame, or a repeat. The engine knows that of junk by itself.
+    Disturbed,
+    /// The device is back at its start-up, and the rig did nothing that calls for that.
+    Restarted,
 }
 
 #[derive(Clone, Debug)]
