@@ -267,7 +267,8 @@ impl<'a> Attempt<'a> {
     }
 
     fn boot_time(&self) -> Duration {
-        self.stage.scope().timer(BOOT_TIME).max(LEAST_BOOT_TIME)
+        let lingering = self.stage.protocol.lingering(&self.stage.conditions.role);
+        self.stage.scope().timer(BOOT_TIME).max(LEAST_BOOT_TIME) + lingering
     }
 
     fn end_in_silence(&mut self) {

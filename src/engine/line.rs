@@ -92,6 +92,7 @@ impl<'a> Line<'a> {
         self.heard.first_octets.extend(burst.octets.iter().take(room));
         let mut observations = self.quiet(burst.earliest);
         self.observer.feed(Side::Device, burst, &mut observations);
+        self.tester.hear(burst);
         self.keep_messages(observations)
     }
 

@@ -27,6 +27,11 @@ pub trait Protocol: Sync {
 
     fn tester(&self, conditions: &Conditions) -> Box<dyn Tester>;
 
+    /// How long a sound device may ignore its line after an earlier case, besides its boot time.
+    fn lingering(&self, _role: &str) -> Duration {
+        Duration::ZERO
+    }
+
     /// The octets of one of the catalogue's elements.
     fn build(&self, element: &Message, _conditions: &Conditions) -> Result<Vec<u8>, Unsendable> {
         Err(Unsendable::Wrong(format!("{} cannot be built", element.name)))
@@ -208,6 +213,9 @@ pub trait Tester {
 
     /// When the octets last handed to the engine ended.
     fn sent(&mut self, end: Bounds);
+
+    /// The device's octets as they arrive, for what cannot wait for a whole message, such as an echo.
+    fn hear(&mut self, _burst: &Burst) {}
 
     fn react(&mut self, seen: &Seen) -> Handling;
 
