@@ -165,6 +165,9 @@ pub trait Observer {
     /// A control request with this verb is about to be made.
     fn requested(&mut self, _verb: &str) {}
 
+    /// That request goes to a machine, which is held to its exact values. It may yet be refused.
+    fn asked_of_machine(&mut self, _request: &Message) {}
+
     /// A machine has carried out a control request with this verb.
     fn controlled(&mut self, _verb: &str) {}
 }

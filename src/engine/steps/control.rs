@@ -100,6 +100,9 @@ fn ask<'a>(
     }
     let request = stage.scope().fill(&control.request)?;
     stage.line.observer.requested(verb);
+    if stage.conditions.control_for(verb) == ControlKind::Machine {
+        stage.line.observer.asked_of_machine(&request);
+    }
     stage.output = Some(Output::Ask(Request {
         line: request_line(&request),
         prompt: spec.prompt.map(|prompt| prompt(&request)),

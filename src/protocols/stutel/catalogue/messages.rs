@@ -72,15 +72,17 @@ const OCTET: Type = Type::Fixed(1);
 const COUNT: Type = Type::Int(0xFFFF);
 
 /// The fields of every numbered frame.
-const FRAME: [FieldSpec; 8] = [
+const FRAME: [FieldSpec; 9] = [
     FieldSpec::seen("sequence", OCTET),
     FieldSpec::new("command", OCTET),
     FieldSpec::seen("shared", Type::Bool),
-    FieldSpec::sent("numbering", Type::Word(&["next", "skip", "same", "reset"])),
+    FieldSpec::sent("numbering", Type::Word(&["next", "skip", "same", "reset", "first"])),
     FieldSpec::sent("defect", Type::Word(&["bad-bcs", "bad-bcs-start", "cut"])),
-    FieldSpec::sent("escapes", Type::Word(&["needed", "all"])),
+    FieldSpec::sent("escapes", Type::Word(&["needed", "with-7d", "all"])),
     FieldSpec::sent("style", Type::Word(&["reversed", "unknown-parameter"])),
     FieldSpec::sent("padded-to", Type::Int(0x4000)),
+    // The requirements that the rig itself breaks with this frame, on purpose.
+    FieldSpec::sent("breaks", Type::Text),
 ];
 
 pub fn specs() -> Vec<MessageSpec> {
@@ -117,6 +119,13 @@ pub fn specs() -> Vec<MessageSpec> {
         both("name", Type::Octets),
         sent("element", Type::Octets),
         sent("block-size", COUNT),
+    ];
+    let status = [
+        both("items", Type::Octets),
+        seen("item-form", Type::Word(&["all", "any"])),
+        seen("network-status", COUNT),
+        seen("network", Type::Text),
+        seen("cell", COUNT),
     ];
     vec![
         plain(POLL_SIGNAL, &["start-up"], Usage::Both, &[seen("count", COUNT)]),
@@ -164,7 +173,7 @@ pub fn specs() -> Vec<MessageSpec> {
         framed(POLL, &["data", "typed-data"], &[]),
         framed(ALARM_ON, &["data", "typed-data", "traffic"], &[]),
         framed(ALARM_OFF, &["data", "typed-data", "traffic"], &[]),
-        framed(STATUS, &["data", "typed-data"], &[both("items", Type::Octets)]),
+        framed(STATUS, &["data", "typed-data"], &status),
         framed(MESSAGE, &["data", "typed-data", "delivery", "traffic"], &element),
         framed(SIGNALLING, &["data", "typed-data"], &raw),
     ]
