@@ -23,7 +23,16 @@ pub struct Settings {
 
 /// How far a timer may be from its value, as a fraction of it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "serde_json::Number")]
 pub struct Tolerance(pub f64);
+
+/// defmt-decoder turns on serde_json's `arbitrary_precision`, under which a bare `f64` cannot be read
+/// inside an untagged enum, such as a finding's.
+impl From<serde_json::Number> for Tolerance {
+    fn from(number: serde_json::Number) -> Self {
+        Self(number.as_f64().unwrap_or_default())
+    }
+}
 
 impl Tolerance {
     /// With none declared, a time this close passes.
