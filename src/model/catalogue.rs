@@ -3,19 +3,27 @@
 //! The loaders check every name in a file against the catalogue, so a mistake is refused before
 //! any device is touched.
 
-use super::{Carrier, Conditions, ControlKind, Format, Message, SettingError, Settings, Skip};
+use super::{Carrier, Conditions, ControlKind, Format, Message, SettingError, Settings, Skip, Value};
 use crate::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     /// From zero to this.
     Int(i64),
+    /// From one below the negative of this, to this.
+    Signed(i64),
     Bool,
     Word(&'static [&'static str]),
     Text,
     Octets,
     /// Exactly this many octets.
     Fixed(usize),
+}
+
+impl Type {
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Int(_) | Self::Signed(_))
+    }
 }
 
 /// Which steps may name a message or a field.
@@ -32,24 +40,42 @@ impl Usage {
     }
 }
 
+/// Names for some values of a field that holds a number or one octet. A suite may write either, and
+/// the output shows the name. Messages and records hold only the number or the octet.
+pub type Names = &'static [(&'static str, i64)];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FieldSpec {
     pub name: &'static str,
     pub kind: Type,
     pub usage: Usage,
+    pub names: Names,
 }
 
 impl FieldSpec {
     pub const fn new(name: &'static str, kind: Type) -> Self {
-        Self { name, kind, usage: Usage::Both }
+        Self { name, kind, usage: Usage::Both, names: &[] }
     }
 
     pub const fn sent(name: &'static str, kind: Type) -> Self {
-        Self { name, kind, usage: Usage::Sent }
+        Self { name, kind, usage: Usage::Sent, names: &[] }
     }
 
     pub const fn seen(name: &'static str, kind: Type) -> Self {
-        Self { name, kind, usage: Usage::Seen }
+        Self { name, kind, usage: Usage::Seen, names: &[] }
+    }
+
+    pub const fn named(self, names: Names) -> Self {
+        Self { names, ..self }
+    }
+
+    pub fn name_of(&self, value: &Value) -> Option<&'static str> {
+        let number = match value {
+            Value::Int(number) => *number,
+            Value::Octets(octets) if octets.len() == 1 => octets[0].into(),
+            _ => return None,
+        };
+        self.names.iter().find(|(_, named)| *named == number).map(|(name, _)| *name)
     }
 }
 
@@ -78,6 +104,11 @@ pub struct ControlSpec {
 }
 
 impl ControlSpec {
+    /// Those of the request, and then those of the reply.
+    pub fn fields(&self) -> impl Iterator<Item = &FieldSpec> {
+        self.keys.iter().map(|(key, _)| key).chain(&self.reply)
+    }
+
     /// Why this kind of control cannot carry out the request, if it cannot.
     pub fn lack(&self, control: ControlKind) -> Option<Skip> {
         match (control, self.prompt) {
@@ -178,6 +209,9 @@ pub struct Catalogue {
     pub premises: Vec<PremiseSpec>,
     /// The tables that a bench file's `[layout]` may replace.
     pub layouts: Vec<&'static str>,
+    /// What messages, fields and requests mean, for `explain` and the console's help. A key is `poll`,
+    /// `save.length`, or `.length` for that field wherever it has no entry of its own.
+    pub meanings: Vec<(&'static str, &'static str)>,
     /// What the specification asks and no case can check, in words.
     pub untestable: &'static str,
     /// What else keeps a sound device silent, as a sentence with no full stop.
@@ -214,6 +248,44 @@ impl Catalogue {
 
     pub fn control(&self, verb: &str) -> Option<&ControlSpec> {
         self.controls.iter().find(|control| control.verb == verb)
+    }
+
+    /// A field of a message, of a group of messages, of an element, or of a control request or its reply.
+    pub fn field(&self, owner: &str, name: &str) -> Option<&FieldSpec> {
+        let specs = self.messages.iter().chain(&self.elements);
+        let owners = specs.filter(|spec| spec.name == owner || spec.groups.contains(&owner));
+        let of_control = self.control(owner).into_iter().flat_map(ControlSpec::fields);
+        owners.flat_map(|spec| &spec.fields).chain(of_control).find(|field| field.name == name)
+    }
+
+    /// The name of this value of a field, if it has one.
+    pub fn value_name(&self, owner: &str, field: &str, value: &Value) -> Option<&'static str> {
+        let can_have_name = match value {
+            Value::Int(_) => true,
+            Value::Octets(octets) => octets.len() == 1,
+            Value::Bool(_) | Value::Text(_) => false,
+        };
+        if can_have_name { self.field(owner, field)?.name_of(value) } else { None }
+    }
+
+    /// The message on one line, with its values by their names.
+    pub fn spell(&self, message: &Message) -> String {
+        let mut text = message.name.to_owned();
+        for (field, value) in &message.fields {
+            text += &match self.value_name(message.name, field, value) {
+                Some(name) => format!(" {field}={name}"),
+                None => format!(" {field}={value}"),
+            };
+        }
+        text
+    }
+
+    pub fn meaning(&self, name: &str) -> Option<&'static str> {
+        self.meanings.iter().find(|(key, _)| *key == name).map(|(_, meaning)| *meaning)
+    }
+
+    pub fn field_meaning(&self, owner: &str, field: &str) -> Option<&'static str> {
+        self.meaning(&format!("{owner}.{field}")).or_else(|| self.meaning(&format!(".{field}")))
     }
 
     pub fn is_junk(&self, message: &str) -> bool {

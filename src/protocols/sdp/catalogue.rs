@@ -2,14 +2,14 @@
 
 use super::fields::{self, Element, FAILURE_PARTS, IDENTIFIER_PARTS, Kind};
 use super::layout::Layout;
-use crate::model::{FieldSpec, MessageSpec, Type, Usage};
+use crate::model::{FieldSpec, MessageSpec, Names, Type, Usage};
 use strum::{IntoEnumIterator, VariantNames};
 
 /// The fields that a suite can name for a layout's field.
 fn specs(name: &'static str, kind: Kind) -> Vec<FieldSpec> {
     let number = |name| FieldSpec::new(name, Type::Int(0xFFFF));
     match kind {
-        Kind::Number => vec![number(name)],
+        Kind::Number => vec![number(name).named(names(name))],
         Kind::Derived => Vec::new(),
         Kind::Time => vec![FieldSpec::new(name, Type::Fixed(9))],
         Kind::Identifier => [FieldSpec::new(name, Type::Text)]
@@ -21,6 +21,33 @@ fn specs(name: &'static str, kind: Kind) -> Vec<FieldSpec> {
             [FieldSpec::new(name, Type::Text)].into_iter().chain(FAILURE_PARTS.map(number)).collect()
         }
         Kind::Body => vec![FieldSpec::new(name, Type::Octets)],
+    }
+}
+
+/// The values that PAS 0001-13-2 defines, in clauses 11 and 12.
+fn names(field: &str) -> Names {
+    match field {
+        "chiff" => &[("clear", 0), ("encrypted", 3)],
+        "prio" => &[("none", 0), ("routine", 3), ("urgent", 7), ("flash", 11)],
+        "typapdon" => &[("garbage", 0), ("hrsw", 1), ("outside-hrsw", 2), ("st-to-st", 3)],
+        "type-codage" => &[("ascii", 1), ("private-dt", 2), ("private-switch", 3)],
+        "desteff" => &[
+            ("garbage", 0),
+            ("back-up", 2),
+            ("host-back-up", 3),
+            ("alternate", 4),
+            ("host-alternate", 5),
+            ("primary", 8),
+            ("host-primary", 9),
+            ("all-phases", 15),
+        ],
+        "ard" => &[("not-requested", 0), ("requested", 1)],
+        "arej" => &[("normal", 0), ("rejection", 1)],
+        "apc" | "avr" => &[("success", 0), ("failure", 1)],
+        "conf" => &[("md", 0), ("positive-dcn", 1), ("negative-dcn", 2), ("dr", 3)],
+        "cause-nr" => &[("positive", 0), ("negative", 1)],
+        "typ-dist" => &[("back-up", 2), ("host-back-up", 3)],
+        _ => &[],
     }
 }
 

@@ -1,6 +1,6 @@
 //! The messages that suites can send and expect, and their fields.
 
-use crate::model::{FieldSpec, JUNK, MessageSpec, Type, Usage};
+use crate::model::{FieldSpec, JUNK, MessageSpec, Names, Type, Usage};
 use crate::protocols::sdp;
 use crate::protocols::stutel::wire::tdu::code;
 
@@ -71,10 +71,25 @@ pub fn answers_a_request(name: &str) -> bool {
 const OCTET: Type = Type::Fixed(1);
 const COUNT: Type = Type::Int(0xFFFF);
 
+/// The values of the reason parameter (ETS 300 075, clause 7).
+const CAUSES: Names = &[
+    ("other", 0x6F),
+    ("repeated-errors", 0x70),
+    ("time-out", 0x71),
+    ("unknown-tdu", 0x72),
+    ("syntax-error", 0x73),
+    ("lower-layer", 0x74),
+    ("conflict", 0x75),
+    ("not-handled", 0x76),
+];
+const PRE_EMPTIONS: Names = &[("no", 0x80), ("yes", 0x81)];
+/// The command octets of the profile: each has translation mode 3.
+const COMMANDS: Names = &[("confirm", 0x56), ("poll", 0x5E), ("set-mode", 0x76)];
+
 /// The fields of every numbered frame.
 const FRAME: [FieldSpec; 8] = [
     FieldSpec::seen("sequence", OCTET),
-    FieldSpec::new("command", OCTET),
+    FieldSpec::new("command", OCTET).named(COMMANDS),
     FieldSpec::seen("shared", Type::Bool),
     FieldSpec::sent("numbering", Type::Word(&["next", "skip", "same", "reset"])),
     FieldSpec::sent("defect", Type::Word(&["bad-bcs", "bad-bcs-start", "cut"])),
@@ -137,7 +152,7 @@ pub fn specs() -> Vec<MessageSpec> {
         framed(
             END_ACCESS,
             &["data", "token", "traffic"],
-            &[both("cause", OCTET), both("pre-emption", OCTET)],
+            &[both("cause", OCTET).named(CAUSES), both("pre-emption", OCTET).named(PRE_EMPTIONS)],
         ),
         framed(SAVE, &["data", "transfer", "traffic"], &save),
         framed(WRITE, &["data", "transfer", "traffic"], &block),
@@ -151,9 +166,9 @@ pub fn specs() -> Vec<MessageSpec> {
             &[&[to, seen("response-timer", COUNT)][..], &access].concat(),
         ),
         framed(NEGATIVE, &["data", "response", "objection"], &[to]),
-        framed(TRANSFER_REJECT, &["data", "objection", "traffic"], &[seen("cause", OCTET)]),
-        framed(T_ABORT, &["data", "abort", "objection"], &[seen("cause", OCTET)]),
-        framed(EXCEPTION, &["data", "objection"], &[both("cause", OCTET)]),
+        framed(TRANSFER_REJECT, &["data", "objection", "traffic"], &[seen("cause", OCTET).named(CAUSES)]),
+        framed(T_ABORT, &["data", "abort", "objection"], &[seen("cause", OCTET).named(CAUSES)]),
+        framed(EXCEPTION, &["data", "objection"], &[both("cause", OCTET).named(CAUSES)]),
         framed(TDU, &["data"], &raw),
         framed(RTA, &["data", "typed-data", "report", "traffic"], &[both("id-local", COUNT)]),
         framed(
