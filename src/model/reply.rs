@@ -54,7 +54,7 @@ impl Reply {
 
 fn parse_value(text: &str, kind: Type) -> Option<Value> {
     match kind {
-        Type::Int(_) => text.parse().ok().map(Value::Int),
+        Type::Int(_) | Type::Signed(_) => text.parse().ok().map(Value::Int),
         Type::Bool => match text {
             "yes" => Some(Value::Bool(true)),
             "no" => Some(Value::Bool(false)),

@@ -73,8 +73,8 @@ impl Scope<'_> {
                 let choices = value.array()?.iter().map(|item| self.matcher(item, kind));
                 Ok(Matcher::AnyOf(choices.collect::<Result<_, _>>()?))
             }
-            (Comparison::Min, Type::Int(_)) => self.operand(value, kind).map(Matcher::AtLeast),
-            (Comparison::Max, Type::Int(_)) => self.operand(value, kind).map(Matcher::AtMost),
+            (Comparison::Min, _) if kind.is_number() => self.operand(value, kind).map(Matcher::AtLeast),
+            (Comparison::Max, _) if kind.is_number() => self.operand(value, kind).map(Matcher::AtMost),
             (Comparison::EndsWith, Type::Octets) => self.operand(value, kind).map(Matcher::EndsWith),
             (Comparison::Like, Type::Octets) => pattern(value, Pattern::hex).map(Matcher::Like),
             (Comparison::LikeText, Type::Octets) => pattern(value, Pattern::text).map(Matcher::Like),

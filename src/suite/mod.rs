@@ -20,6 +20,7 @@ mod limits;
 mod load;
 mod matchers;
 mod messages;
+mod names;
 mod numbers;
 mod pattern;
 mod requirements;

@@ -6,7 +6,6 @@
 use super::expr::{Expr, ExprError, Quantity};
 use super::scope::Scope;
 use crate::document::{Kind, Node, Problem};
-use crate::model::Type;
 use std::ops::RangeInclusive;
 
 /// An expression whose names are all known.
@@ -69,7 +68,7 @@ impl Scope<'_> {
             }
             Expr::Field { mark, field } => {
                 let spec = self.marked_field(mark, field, &node.span)?;
-                if spec.is_some_and(|spec| !matches!(spec.kind, Type::Int(_))) {
+                if spec.is_some_and(|spec| !spec.kind.is_number()) {
                     return Err(node.span.problem(format!("`${mark}.{field}` is not a number")));
                 }
             }

@@ -8,10 +8,12 @@ use super::expr::Expr;
 use super::keys::{ELEMENT, OCTETS};
 use super::limits::MOST_OCTETS;
 use super::messages::fields_for;
+use super::names::as_numbers;
 use super::scope::Scope;
 use crate::document::{Kind, Node, Problem, Table};
 use crate::model::text::parse_hex;
 use crate::model::{FieldSpec, Type, Usage, Value};
+use std::ops::RangeInclusive;
 
 /// In `$declared.rfsi`.
 const DECLARED: &str = "declared";
@@ -33,7 +35,7 @@ impl Scope<'_> {
             }
             let spec = span.choice(key, "field", known, |spec| spec.name);
             let Ok(spec) = self.problems.take(spec) else { continue };
-            let value = read(self, value, spec.kind);
+            let value = as_numbers(value, spec).and_then(|value| read(self, &value, spec.kind));
             if let Ok(value) = self.problems.take(value) {
                 fields.push((spec.name, value));
             }
@@ -46,7 +48,10 @@ impl Scope<'_> {
             return Ok(reference);
         }
         match kind {
-            Type::Int(most) => self.number(node, most),
+            // Only a captured number has no greatest value, and it may be negative.
+            Type::Int(i64::MAX) => self.number(node, -i64::MAX..=i64::MAX),
+            Type::Int(most) => self.number(node, 0..=most),
+            Type::Signed(most) => self.number(node, -most - 1..=most),
             Type::Bool => Ok(Operand::Literal(Value::Bool(node.flag()?))),
             Type::Word(words) => Ok(Operand::Literal(node.word("value", words)?.into())),
             Type::Text => Ok(Operand::Literal(node.text()?.into())),
@@ -71,13 +76,11 @@ impl Scope<'_> {
         Ok(Some(Operand::Field { mark, field: spec.name }))
     }
 
-    fn number(&self, node: &Node, most: i64) -> Result<Operand, Problem> {
+    fn number(&self, node: &Node, range: RangeInclusive<i64>) -> Result<Operand, Problem> {
         if let Some(expr) = self.variable_number(node)? {
             return Ok(Operand::Number(expr));
         }
-        // Only a captured number has no greatest value, and it may be negative.
-        let least = if most == i64::MAX { -most } else { 0 };
-        Ok(Operand::Literal(Value::Int(self.constant(node, least..=most)?)))
+        Ok(Operand::Literal(Value::Int(self.constant(node, range)?)))
     }
 
     fn fixed_octets(&mut self, node: &Node, size: usize) -> Result<Operand, Problem> {
@@ -178,7 +181,7 @@ enum Class {
 impl Class {
     fn of(kind: Type) -> Self {
         match kind {
-            Type::Int(_) => Self::Number,
+            Type::Int(_) | Type::Signed(_) => Self::Number,
             Type::Bool => Self::Flag,
             Type::Word(_) | Type::Text => Self::Text,
             Type::Octets | Type::Fixed(_) => Self::Octets,
