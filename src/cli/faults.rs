@@ -3,6 +3,8 @@
 //! Each seeded fault is put into a reference device on the virtual clock. It is caught if the
 //! requirement that it names fails.
 
+mod generated;
+
 use super::failure::Failure;
 use super::terminal::{Format, emit_json, say};
 use crate::bench::Bench;
@@ -38,6 +40,8 @@ pub struct Arguments {
     /// Name the faults, and run nothing
     #[arg(long)]
     list: bool,
+    #[command(flatten)]
+    options: generated::Options,
     #[command(flatten)]
     format: Format,
 }
@@ -89,6 +93,16 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
     let suites = load(&Sources::read(&arguments.suites)?)?;
     let role = arguments.role.as_deref().map(find_role).transpose()?.map(|(_, role)| role);
+    if arguments.options.generated {
+        let request = generated::Request {
+            options: &arguments.options,
+            role,
+            fault: arguments.fault.as_deref(),
+            only_lists: arguments.list,
+            is_json: json,
+        };
+        return generated::run(&suites, &request);
+    }
     let all = protocols::all()
         .into_iter()
         .flat_map(|protocol| protocol.faults().into_iter().map(move |fault| (protocol, fault)));

@@ -2,10 +2,10 @@
 
 use super::catalogue::{ANY_RFSI, CATALOGUE, RFSI, ROLE};
 use super::link::Link;
-use super::{faults, observer, reference, suites, tester};
+use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, SuiteFiles, Tester, Unsendable,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
+    SettingError, Settings, SuiteFiles, Tester, Unsendable,
 };
 use crate::protocols::fault;
 use crate::protocols::sdp::{LAYOUT_READING, Layout};
@@ -62,6 +62,10 @@ impl Protocol for Sdp {
 
     fn faults(&self) -> Vec<FaultInfo> {
         fault::infos(&faults::all(), ROLE)
+    }
+
+    fn coding(&self, _role: &str, settings: &Settings) -> Option<Box<dyn Coding>> {
+        Some(Box::new(coding::EdtCoding { layout: Link::new(settings).layout }))
     }
 
     fn suites(&self) -> SuiteFiles {

@@ -1,0 +1,90 @@
+//! Tries faults against the cases that give them an occasion, until one of those fails.
+
+use super::fault::Fault;
+use super::survey::Survey;
+use crate::judge::Status;
+use crate::record::DeviceRun;
+use rayon::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Failed,
+    /// No case failed, and some did not pass either.
+    Undecided,
+    Passed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trial {
+    pub fault: Fault,
+    pub fate: Fate,
+    /// The case that failed, or else one that was undecided.
+    pub case: Option<String>,
+}
+
+pub fn try_all(survey: &Survey, faults: &[Fault]) -> Vec<Trial> {
+    let groups: Vec<_> = faults.chunk_by(|one, next| one.act == next.act).collect();
+    groups.into_par_iter().with_max_len(1).flat_map_iter(|group| try_group(survey, group)).collect()
+}
+
+/// Like faults fail like cases, so the case that failed last is tried first.
+fn try_group(survey: &Survey, faults: &[Fault]) -> Vec<Trial> {
+    let mut last_failure = vec![0; survey.cases.len()];
+    let mut trials = Vec::new();
+    for (number, &fault) in (1..).zip(faults) {
+        let mut cases = survey.occasions[&fault].clone();
+        cases.sort_by_key(|&case| (std::cmp::Reverse(last_failure[case]), survey.cases[case].length));
+        let (trial, _) = survey.try_in(fault, &cases);
+        if let Some(case) =
+            cases.into_iter().find(|&case| Some(&survey.cases[case].id) == trial.case.as_ref())
+        {
+            last_failure[case] = number;
+        }
+        trials.push(trial);
+    }
+    trials
+}
+
+impl Survey {
+    /// Also gives the run that shows what went wrong, unless every case passed.
+    pub fn try_one(&self, fault: Fault) -> (Trial, Option<DeviceRun>) {
+        self.try_in(fault, &self.occasions[&fault])
+    }
+
+    pub(super) fn run_faulty(&self, fault: Fault, case: usize) -> DeviceRun {
+        self.run_case(case, Box::new(move |occasion| fault.strikes(&occasion).then_some(fault.change)))
+    }
+
+    fn try_in(&self, fault: Fault, cases: &[usize]) -> (Trial, Option<DeviceRun>) {
+        let mut attempts = Vec::new();
+        let mut is_troubled = false;
+        for &case in cases {
+            let run = self.run_faulty(fault, case);
+            let trial = self.trial(fault, &run);
+            if trial.fate == Fate::Failed {
+                return (trial, Some(run));
+            }
+            is_troubled |= trial.fate == Fate::Undecided;
+            attempts.extend(run.attempts);
+        }
+        if !is_troubled {
+            return (Trial { fault, fate: Fate::Passed, case: None }, None);
+        }
+        // What one case leaves open, the rest of a whole run may settle.
+        let mut whole = self.baseline.clone();
+        whole.attempts.extend(attempts);
+        (self.trial(fault, &whole), Some(whole))
+    }
+
+    pub(super) fn trial(&self, fault: Fault, run: &DeviceRun) -> Trial {
+        let judged = self.judge(run);
+        let troubled = judged.cases.iter().filter(|case| case.verdict.status.is_troubled());
+        let worst = troubled.max_by_key(|case| case.verdict.status);
+        let fate = match worst {
+            Some(case) if case.verdict.status == Status::Fail => Fate::Failed,
+            Some(_) => Fate::Undecided,
+            None => Fate::Passed,
+        };
+        Trial { fault, fate, case: worst.map(|case| case.info.id.clone()) }
+    }
+}
