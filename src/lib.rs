@@ -30,6 +30,8 @@ pub mod internal {
     #[cfg(feature = "host")]
     pub mod engine;
     #[cfg(feature = "host")]
+    pub mod generated;
+    #[cfg(feature = "host")]
     pub mod judge;
     #[cfg(feature = "host")]
     pub mod model;

@@ -100,7 +100,8 @@ pub const SIM: &str = "Examples:
 
 pub const FAULTS: &str = "Examples:
   stutel-rig faults --role sds
-  stutel-rig faults --role st --fault ignores-bcs  # shows how it fails";
+  stutel-rig faults --role st --fault ignores-bcs  # shows how it fails
+  stutel-rig faults --generated --role udt --filter 'sends save'";
 
 pub const SCHEMA: &str = "Examples:
   stutel-rig schema suite > suite.schema.json

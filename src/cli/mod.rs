@@ -71,7 +71,7 @@ enum Command {
     /// Serve a reference device, for others to test against
     #[command(after_help = help::SIM)]
     Sim(sim::Arguments),
-    /// Run the suites against each seeded fault, and show what they catch
+    /// Run the suites against seeded or generated faults, and show what they catch
     #[command(after_help = help::FAULTS)]
     Faults(faults::Arguments),
     /// Print the JSON Schema of a kind of file, for an editor

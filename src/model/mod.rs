@@ -5,6 +5,7 @@
 //! Nothing here does any work beyond reading and checking its own values.
 
 mod catalogue;
+mod coding;
 mod comparison;
 mod conditions;
 mod defaults;
@@ -22,6 +23,7 @@ mod traits;
 mod trouble;
 
 pub use catalogue::*;
+pub use coding::*;
 pub use comparison::*;
 pub use conditions::*;
 pub use device::*;

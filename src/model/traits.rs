@@ -1,6 +1,8 @@
 //! What a protocol implements. The engine and the runner know it only through these.
 
-use super::{Burst, Catalogue, Conditions, Device, Message, Seen, SettingError, Settings, Side, Skip};
+use super::{
+    Burst, Catalogue, Coding, Conditions, Device, Message, Seen, SettingError, Settings, Side, Skip,
+};
 use crate::time::{Bounds, Duration, Instant};
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +44,11 @@ pub trait Protocol: Sync {
 
     fn faults(&self) -> Vec<FaultInfo> {
         Vec::new()
+    }
+
+    /// What `faults --generated` needs to change this role's frames.
+    fn coding(&self, _role: &str, _settings: &Settings) -> Option<Box<dyn Coding>> {
+        None
     }
 
     fn suites(&self) -> SuiteFiles {

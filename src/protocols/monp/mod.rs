@@ -2,6 +2,7 @@
 //! Annex I.
 
 mod catalogue;
+mod coding;
 mod faults;
 mod observer;
 mod protocol;

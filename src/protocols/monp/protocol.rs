@@ -1,10 +1,10 @@
 //! MONP as the engine and the runner meet it.
 
 use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3};
-use super::{faults, observer, reference, suites, tester};
+use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, SuiteFiles, Tester, Unsendable,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
+    SettingError, Settings, SuiteFiles, Tester, Unsendable,
 };
 use crate::protocols::fault;
 
@@ -65,6 +65,10 @@ impl Protocol for Monp {
 
     fn faults(&self) -> Vec<FaultInfo> {
         fault::infos(&faults::all(), ROLE)
+    }
+
+    fn coding(&self, _role: &str, _settings: &Settings) -> Option<Box<dyn Coding>> {
+        Some(Box::new(coding::MonpCoding))
     }
 
     fn suites(&self) -> SuiteFiles {

@@ -9,6 +9,7 @@ mod decode;
 mod encode;
 mod fields;
 mod layout;
+mod recode;
 mod submission;
 mod terminal;
 
@@ -20,5 +21,6 @@ pub use decode::{Decoded, Flaw, decode};
 pub use encode::{EncodeError, encode};
 pub use fields::{Element, Form, LAYOUT_READING, PRIORITIES};
 pub use layout::Layout;
+pub use recode::{fields_of, with_field};
 pub use submission::{submission, user_message};
 pub use terminal::{LONGEST_ELEMENT, delivered_request, read_rfsi, submit_request, terminal_rules};

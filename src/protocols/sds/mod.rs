@@ -2,6 +2,7 @@
 //! test port.
 
 mod catalogue;
+mod coding;
 mod faults;
 mod observer;
 mod protocol;

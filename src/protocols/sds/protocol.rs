@@ -1,10 +1,10 @@
 //! SDS as the engine and the runner meet it.
 
 use super::catalogue::{self, CATALOGUE, NUMBER, ROLE};
-use super::{faults, observer, reference, suites, tester};
+use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
-    Tester,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings,
+    SuiteFiles, Tester,
 };
 use crate::protocols::fault;
 
@@ -53,6 +53,10 @@ impl Protocol for Sds {
 
     fn faults(&self) -> Vec<FaultInfo> {
         fault::infos(&faults::all(), ROLE)
+    }
+
+    fn coding(&self, _role: &str, settings: &Settings) -> Option<Box<dyn Coding>> {
+        Some(Box::new(coding::SdsCoding { form: super::catalogue::party_length(settings) }))
     }
 
     fn suites(&self) -> SuiteFiles {

@@ -9,6 +9,8 @@ mod catalogue;
 #[cfg(feature = "host")]
 mod choices;
 #[cfg(feature = "host")]
+mod coding;
+#[cfg(feature = "host")]
 mod explore;
 #[cfg(feature = "host")]
 mod faults;

@@ -4,10 +4,10 @@ use super::catalogue::{CATALOGUE, ST, TEST_RECIPIENT};
 use super::observer::{Listener, StutelObserver};
 use super::reference::device;
 use super::tester::StutelTester;
-use super::{explore, faults, suites};
+use super::{coding, explore, faults, suites};
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol, SettingError,
-    Settings, SuiteFiles, Tester, Unsendable,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
+    SettingError, Settings, SuiteFiles, Tester, Unsendable,
 };
 use crate::protocols::fault;
 use crate::protocols::sdp::{self, Element, Form, Layout};
@@ -70,6 +70,10 @@ impl Protocol for Stutel {
 
     fn faults(&self) -> Vec<FaultInfo> {
         faults::infos()
+    }
+
+    fn coding(&self, role: &str, settings: &Settings) -> Option<Box<dyn Coding>> {
+        Some(Box::new(coding::StutelCoding::new(role, settings)))
     }
 
     fn suites(&self) -> SuiteFiles {

@@ -1,6 +1,7 @@
 //! TAP (Telocator/IXO) paging, as in Glenayre GLP-3000-180, issue 5, chapter 7, and TAP 1.8.
 
 mod catalogue;
+mod coding;
 mod faults;
 mod observer;
 mod protocol;

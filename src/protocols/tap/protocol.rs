@@ -1,10 +1,10 @@
 //! TAP as the engine and the runner meet it.
 
 use super::catalogue::{self, ENTRY, TERMINAL};
-use super::{faults, observer, reference, suites, tester};
+use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
-    Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
-    Tester,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings,
+    SuiteFiles, Tester,
 };
 use crate::protocols::fault;
 
@@ -56,6 +56,10 @@ impl Protocol for Tap {
     fn faults(&self) -> Vec<FaultInfo> {
         [fault::infos(&faults::entry::all(), ENTRY), fault::infos(&faults::terminal::all(), TERMINAL)]
             .concat()
+    }
+
+    fn coding(&self, _role: &str, _settings: &Settings) -> Option<Box<dyn Coding>> {
+        Some(Box::new(coding::TapCoding))
     }
 
     fn suites(&self) -> SuiteFiles {
