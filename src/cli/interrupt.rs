@@ -1,14 +1,12 @@
-//! Ctrl-C and SIGTERM. They only set a flag, so that a command can stop in order and still write
-//! what it has.
+//! Ctrl-C, SIGTERM and the loss of the terminal. They only set a flag, so that a command can stop in order,
+//! switch its device off, and still write what it has.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
-/// Is set by Ctrl-C or SIGTERM.
+/// Is set by a signal that asks the rig to stop.
 pub fn interruption() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
-    let handler = flag.clone();
-    // Without a handler the signal still ends the program, and the record holds what was done.
-    let _ = ctrlc::set_handler(move || handler.store(true, Ordering::Relaxed));
+    crate::bench::host::set_on_stop_signal(&flag);
     flag
 }

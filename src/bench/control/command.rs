@@ -3,6 +3,7 @@
 use super::reply::find_reply;
 use super::server::{ControlError, RESET, Server};
 use crate::bench::config::Command;
+use crate::bench::host::Signals;
 use crate::bench::host::command::{self, Finished, RunError};
 use crate::engine::Request;
 use crate::time::Duration;
@@ -18,7 +19,7 @@ impl Server for ControlCommand {
         let program = self.command.program.clone();
         let verb = request.verb().to_owned();
         let Finished { status, output, errors } =
-            match command::run(&self.command, request.line.split(' '), self.timeout) {
+            match command::run(&self.command, request.line.split(' '), self.timeout, &Signals::default()) {
                 Ok(finished) => finished,
                 Err(cause) => return Err(ControlError::Command { program, verb, cause }),
             };
@@ -44,7 +45,7 @@ pub struct ResetCommand {
 
 impl Server for ResetCommand {
     fn ask(&mut self, _: &Request) -> Result<String, ControlError> {
-        command::complete(RESET, &self.command, self.timeout)?;
+        command::complete(RESET, &self.command, self.timeout, &Signals::default())?;
         Ok("ok".into())
     }
 }

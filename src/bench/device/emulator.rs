@@ -9,9 +9,12 @@ use crate::time::Duration;
 use std::io;
 use std::process::ExitStatus;
 use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Instant;
 
 const LOOKING_PERIOD: Duration = Duration::from_millis(20);
+/// Far above any banner.
+const MOST_UNREAD_LINES: usize = 4096;
 /// A program's ports close a moment before it has ended.
 const DYING_TIME: Duration = Duration::from_millis(200);
 
@@ -48,6 +51,7 @@ pub(super) struct Emulator {
     /// As the bench file has it.
     command: Command,
     process: Process,
+    unread: Receiver<String>,
     /// What it has printed while its ports were looked for.
     printed: Vec<String>,
     started: Instant,
@@ -60,8 +64,15 @@ impl Emulator {
             Some(image) => setup.command_for(image).process(),
             None => command.process(),
         };
-        match Process::start(process) {
-            Ok(process) => Ok(Self { command, process, printed: Vec::new(), started: Instant::now() }),
+        let (sender, unread) = mpsc::sync_channel(MOST_UNREAD_LINES);
+        let sink = move |line: &str| {
+            // No one reads once the ports are known.
+            let _ = sender.try_send(line.to_owned());
+        };
+        match Process::start(process, sink) {
+            Ok(process) => {
+                Ok(Self { command, process, unread, printed: Vec::new(), started: Instant::now() })
+            }
             Err(error) => Err(EmulatorError::NotStarted { program: command.program, cause: error.into() }),
         }
     }
@@ -78,7 +89,7 @@ impl Emulator {
                 program: self.command.program.clone(),
                 announcement: announcement.clone(),
                 limit,
-                last_line: self.process.last_line(),
+                last_line: self.last_line(),
             });
         };
         Announcement::address_of(&port, &self.command.folder)
@@ -96,25 +107,33 @@ impl Emulator {
         }
         while time_left(limit, self.started) > Duration::ZERO && !signals.is_interrupted() {
             signals.beat();
-            if let Some(line) = self.process.next_line(LOOKING_PERIOD.into()) {
+            if let Some(line) = self.next_line() {
                 let line = self.printed.push_mut(line);
                 if let Some(word) = announcement.word_in(line) {
                     return Some(word.into());
                 }
-            } else if self.process.ended_within(std::time::Duration::ZERO).is_some() {
+            } else if self.process.ended_within(Duration::ZERO).is_some() {
                 break;
             }
         }
         None
     }
 
+    fn next_line(&self) -> Option<String> {
+        let line = self.unread.recv_timeout(LOOKING_PERIOD.into());
+        if line == Err(RecvTimeoutError::Disconnected) {
+            std::thread::sleep(LOOKING_PERIOD.into());
+        }
+        line.ok()
+    }
+
+    fn last_line(&self) -> String {
+        self.process.last_lines().pop().unwrap_or_default()
+    }
+
     /// How it ended, if it has.
     pub fn exit(&mut self) -> Option<DeviceExited> {
-        let status = self.process.ended_within(DYING_TIME.into())?;
-        Some(DeviceExited {
-            program: self.command.program.clone(),
-            status,
-            last_line: self.process.last_line(),
-        })
+        let status = self.process.ended_within(DYING_TIME)?;
+        Some(DeviceExited { program: self.command.program.clone(), status, last_line: self.last_line() })
     }
 }

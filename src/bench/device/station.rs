@@ -91,7 +91,7 @@ impl Station {
             probe.release();
         }
         if let Some(power_off) = self.power_off.take() {
-            command::complete("power-off", &power_off, self.control.timeout)?;
+            command::complete("power-off", &power_off, self.control.timeout, &self.signals)?;
         }
         Ok(())
     }
@@ -118,7 +118,7 @@ impl Station {
     fn try_start(&mut self) -> Result<Ports, BenchError> {
         self.power_off.clone_from(&self.control.commands.power_off);
         if let Some(power_on) = &self.control.commands.power_on {
-            command::complete("power-on", power_on, self.control.timeout)?;
+            command::complete("power-on", power_on, self.control.timeout, &self.signals)?;
         }
         let wire = self.flash()?;
         self.connect(wire)

@@ -1,19 +1,22 @@
 //! Runs one of a bench file's commands to its end, with a time limit and a bound on its output.
+//!
+//! A command that runs out of time is ended, with all that it has started. What a command leaves running
+//! when it ends by itself, such as a port server, lives on.
 
+use super::group::Group;
+use super::output::Output;
+use super::process::{await_exit, end_gently};
+use super::signals::Signals;
 use crate::bench::config::Command;
 use crate::model::text::brief;
 use crate::time::Duration;
-use std::io::{self, Read};
+use std::io::{self, PipeWriter, Read};
 use std::process::{ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
-use std::thread;
-use wait_timeout::ChildExt;
 
 /// Far above the reply that holds the longest element.
 pub const LONGEST_OUTPUT: usize = 1 << 20;
-/// A child of the command may keep its output open after it has ended.
-const OUTPUT_GRACE: Duration = Duration::from_millis(200);
 
 /// Each message follows the name of the program.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -42,8 +45,13 @@ pub struct Finished {
 }
 
 /// Runs the command of `[commands]` that has this `key`. It must succeed.
-pub fn complete(key: &'static str, command: &Command, timeout: Duration) -> Result<(), CommandError> {
-    let cause = match run(command, [], timeout) {
+pub fn complete(
+    key: &'static str,
+    command: &Command,
+    timeout: Duration,
+    signals: &Signals,
+) -> Result<(), CommandError> {
+    let cause = match run(command, [], timeout, signals) {
         Ok(finished) if finished.status.success() => return Ok(()),
         Ok(Finished { status, errors, .. }) => RunError::Failed { status, errors },
         Err(cause) => cause,
@@ -51,51 +59,55 @@ pub fn complete(key: &'static str, command: &Command, timeout: Duration) -> Resu
     Err(CommandError { key, program: command.program.clone(), cause })
 }
 
-/// Runs the command with `more` arguments after its own. Its status is the caller's to judge.
+/// Runs the command with `more` arguments after its own. Its status is the caller's to judge. An
+/// interruption does not cut it short, since a device that is half switched is worse than a short wait.
 pub fn run<'a>(
     command: &Command,
     more: impl IntoIterator<Item = &'a str>,
     timeout: Duration,
+    signals: &Signals,
 ) -> Result<Finished, RunError> {
-    let mut child = command
-        .process()
-        .args(more)
-        .stdin(Stdio::null())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(|error| RunError::NotStarted(error.into()))?;
-    let output = start_reading(child.stdout.take());
-    let errors = start_reading(child.stderr.take());
-    let Ok(Some(status)) = child.wait_timeout(timeout.into()) else {
-        let _ = child.kill().and_then(|()| child.wait());
+    let not_started = |error: io::Error| RunError::NotStarted(error.into());
+    let (output, output_writer) = Collected::new().map_err(not_started)?;
+    let (errors, error_writer) = Collected::new().map_err(not_started)?;
+    let mut process = command.process();
+    process.args(more).stdin(Stdio::null()).stdout(output_writer).stderr(error_writer);
+    let mut group = Group::start_releasable(process).map_err(not_started)?;
+
+    let Some(status) = await_exit(&mut group, timeout, || signals.beat()) else {
+        end_gently(&mut group);
         return Err(RunError::TimedOut(timeout));
     };
-    Ok(Finished { status, output: text_of(&output), errors: text_of(&errors) })
+    group.release();
+    Ok(Finished { status, output: output.into_text(), errors: errors.into_text() })
 }
 
-/// A thread empties the pipe, so that the command does not block on it.
-fn start_reading(pipe: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
-    let (sender, chunks) = mpsc::channel();
-    let Some(pipe) = pipe else { return chunks };
-    thread::spawn(move || {
-        let mut pipe = pipe.take(LONGEST_OUTPUT as u64);
-        let mut buffer = [0; 4096];
-        while let Ok(count @ 1..) = pipe.read(&mut buffer) {
-            if sender.send(buffer[..count].to_vec()).is_err() {
-                return;
+/// The start of an output. The rest is read and dropped.
+struct Collected {
+    output: Output,
+    chunks: Receiver<Vec<u8>>,
+}
+
+impl Collected {
+    fn new() -> io::Result<(Self, PipeWriter)> {
+        let (sender, chunks) = mpsc::channel();
+        let (output, writer) = Output::new(move |mut pipe| {
+            let mut start = pipe.by_ref().take(LONGEST_OUTPUT as u64);
+            let mut buffer = [0; 4096];
+            while let Ok(count @ 1..) = start.read(&mut buffer) {
+                // No one listens once the command has ended.
+                let _ = sender.send(buffer[..count].to_vec());
             }
-        }
-    });
-    chunks
-}
-
-fn text_of(chunks: &Receiver<Vec<u8>>) -> String {
-    let mut octets = Vec::new();
-    while let Ok(chunk) = chunks.recv_timeout(OUTPUT_GRACE.into()) {
-        octets.extend(chunk);
+            let _ = io::copy(&mut pipe, &mut io::sink());
+        })?;
+        Ok((Self { output, chunks }, writer))
     }
-    String::from_utf8_lossy(&octets).into_owned()
+
+    fn into_text(self) -> String {
+        self.output.release();
+        let octets: Vec<u8> = self.chunks.try_iter().flatten().collect();
+        String::from_utf8_lossy(&octets).into_owned()
+    }
 }
 
 /// As much of a program's output as a message can hold.
