@@ -18,7 +18,7 @@ jobs:
       - name: Build the firmware
         run: rig/firmware/build
       - name: Flash the board and run the suites
-        run: timeout 30m stutel-rig run --bench rig/benches/nucleo-st.toml --complete --out stutel-rig-out
+        run: timeout --foreground 30m stutel-rig run --bench rig/benches/nucleo-st.toml --complete --out stutel-rig-out
       - name: Show the JUnit results
         if: always() && hashFiles('stutel-rig-out/junit.xml') != ''
         uses: test-summary/action@v2

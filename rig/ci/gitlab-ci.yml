@@ -7,7 +7,7 @@ conformance:
   timeout: 45m
   script:
     - rig/firmware/build
-    - timeout 30m stutel-rig run --bench rig/benches/nucleo-st.toml --complete --out stutel-rig-out
+    - timeout --foreground 30m stutel-rig run --bench rig/benches/nucleo-st.toml --complete --out stutel-rig-out
   artifacts:
     when: always
     expose_as: Conformance report
