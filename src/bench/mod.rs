@@ -17,6 +17,6 @@ pub mod rig;
 pub mod transport;
 
 pub use config::{AdapterModel, Bench, Connection, keys};
-pub use device::{BenchError, WhenBusy};
+pub use device::{BenchError, Claim, WhenBusy};
 pub use host::{PortError, Signals};
 pub use rig::{Memory, Opened, Rig};

@@ -15,6 +15,7 @@ use crate::protocols;
 use crate::sim::{End, HexEnd, Link, StreamEnd, UdpEnd, serve};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -97,6 +98,10 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let served = serve(device.as_mut(), line.as_mut(), control, &mut |text| say(text), &stop);
     if arguments.bench_out.is_none() {
         let _ = std::fs::remove_file(path);
+    }
+    if stop.load(Ordering::Relaxed) {
+        // By these words, which are QEMU's too, a run tells an emulator that was stopped from one that crashed.
+        say("terminating on signal");
     }
     Ok(served.map(|()| Exit::Passed)?)
 }

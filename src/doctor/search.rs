@@ -70,6 +70,8 @@ impl Search<'_> {
     fn at_rate(&mut self, bit_rate: u32) -> Result<Option<Found>, BenchError> {
         if let Some(line) = self.bench.line_mut() {
             line.bit_rate = bit_rate;
+            // A wrong rate damages octets, and they are what the search goes by.
+            line.heeds_errors = false;
         }
         let protocol = self.bench.protocol;
         let mut opened = self.bench.open(&Signals::default(), WhenBusy::Fail)?;

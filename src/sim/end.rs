@@ -25,7 +25,7 @@ pub struct End {
 impl End {
     pub fn open(line: &LineSetup) -> Result<Self, PortError> {
         let name = line.port.to_string();
-        let port = serial::open(&name, line)?;
+        let port = serial::open(name.as_ref(), line)?;
         Ok(Self { name, port, _other_end: None })
     }
 

@@ -1,3 +1,7 @@
+mod lines;
+mod programs;
+mod toy;
+
 use crate::support::{Folder, Sim};
 use rstest::rstest;
 use std::os::unix::fs::PermissionsExt;

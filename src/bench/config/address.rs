@@ -2,7 +2,7 @@
 //! or from what an emulator prints. It keeps its spelling for messages and records.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use strum::IntoEnumIterator;
 
@@ -15,7 +15,7 @@ pub struct Address {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     /// A path, or a Windows name such as COM3.
-    Path(String),
+    Path(PathBuf),
     /// An adapter's USB serial number.
     Usb(String),
     /// The text is `host:port`.
@@ -50,13 +50,17 @@ fn all_schemes() -> String {
 }
 
 impl Address {
-    fn of_path(path: &str) -> Self {
-        Self { written: path.into(), target: Target::Path(path.into()) }
+    fn of_path(path: PathBuf) -> Self {
+        Self { written: path.display().to_string(), target: Target::Path(path) }
     }
 
     /// Stands for a port until the emulator has named it.
     pub(super) fn unannounced() -> Self {
-        Self::of_path("its emulator")
+        Self::of_path("its emulator".into())
+    }
+
+    pub fn is_unannounced(&self) -> bool {
+        *self == Self::unannounced()
     }
 
     pub fn target(&self) -> &Target {
@@ -70,9 +74,7 @@ impl Address {
     /// The same address, where a relative path is taken to lie in `folder`.
     pub(super) fn within(self, folder: &Path) -> Self {
         match &self.target {
-            Target::Path(path) if !is_windows_name(path) => {
-                Self::of_path(&folder.join(path).to_string_lossy())
-            }
+            Target::Path(path) if !is_windows_name(path) => Self::of_path(folder.join(path)),
             _ => self,
         }
     }
@@ -118,8 +120,11 @@ fn network_target(scheme: &str, endpoint: &str) -> Result<Target, AddressError> 
     Ok(Target::Network(known, endpoint.into()))
 }
 
-fn is_windows_name(path: &str) -> bool {
-    path.to_uppercase().strip_prefix("COM").is_some_and(|number| number.parse::<u16>().is_ok())
+fn is_windows_name(path: &Path) -> bool {
+    path.to_string_lossy()
+        .to_uppercase()
+        .strip_prefix("COM")
+        .is_some_and(|number| number.parse::<u16>().is_ok())
 }
 
 #[cfg(test)]
@@ -129,7 +134,7 @@ mod tests {
 
     #[rstest]
     #[case("com3", Ok(Target::Path("com3".into())))]
-    #[case("uart0", Ok(Target::Path(Path::new("/bench").join("uart0").display().to_string())))]
+    #[case("uart0", Ok(Target::Path(Path::new("/bench").join("uart0"))))]
     #[case("USB: FT1", Ok(Target::Usb("FT1".into())))]
     #[case("RFC2217://lab:4000/", Ok(Target::Network(Scheme::Rfc2217, "lab:4000".into())))]
     #[case("udp://[::1]:9", Ok(Target::Network(Scheme::Udp, "[::1]:9".into())))]

@@ -146,7 +146,7 @@ impl Bench {
         }
     }
 
-    fn control(&self) -> Option<&ControlSetup> {
+    pub fn control(&self) -> Option<&ControlSetup> {
         match &self.connection {
             Connection::Port { control, .. } => Some(control),
             Connection::Reference { .. } => None,

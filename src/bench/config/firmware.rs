@@ -30,7 +30,7 @@ impl FirmwareSetup {
                 .problem("a bench with an [emulator] has no probe")
                 .help("keep only `image`"));
         }
-        let probe = if is_emulated { None } else { Some(ProbeSetup::read(table)?) };
+        let probe = if is_emulated { None } else { Some(ProbeSetup::read(table, folder)?) };
         let node = table.required("image")?;
         let image = load(&folder.join(node.path()?), probe.as_ref())
             .map_err(|problem| Problem { span: Some(node.span.clone()), ..problem });

@@ -68,10 +68,12 @@ pub(super) const COMMANDS: &[Key] = &[
 pub(super) const FIRMWARE: &[Key] = &[
     Key::required("image", Text, "An ELF, HEX or BIN file"),
     Key::optional("chip", Text, "As probe-rs names it, such as STM32F446RETx"),
+    Key::optional("chip-description", Text, "A probe-rs target file, for a chip that is not built in"),
     Key::optional("probe", Text, "Which probe, where there are several"),
     Key::optional("address", Int(0, u32::MAX as i64), "Where a BIN image starts"),
     Key::optional("verify", Flag, "Read the flash back after writing"),
     Key::optional("under-reset", Flag, "Attach while the chip is held in reset"),
+    Key::optional("allow-erase-all", Flag, "A locked chip may be erased whole, to unlock it"),
     Key::optional("reset", Flag, "The probe serves each reset request"),
 ];
 

@@ -25,6 +25,8 @@ pub struct LineSetup {
     pub rts: bool,
     /// Its other end is the bench's own emulator.
     pub is_emulated: bool,
+    /// An octet that the driver marks as damaged ends the attempt.
+    pub heeds_errors: bool,
 }
 
 impl LineSetup {
@@ -42,6 +44,7 @@ impl LineSetup {
             dtr: true,
             rts: true,
             is_emulated: false,
+            heeds_errors: true,
         }
     }
 

@@ -2,18 +2,19 @@
 
 use super::server::{ControlError, Server};
 use crate::bench::config::{Channel, ControlSetup};
+use crate::bench::host::{Countdown, Signals};
 use crate::bench::transport::WRITE_TIMEOUT;
 use crate::engine::Request;
 use crate::time::Duration;
-use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::time::Instant;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
 
 pub struct Controller {
     requests: Sender<Request>,
     replies: Receiver<Result<String, ControlError>>,
     /// Only the last of them is still awaited: the attempts that made the others have ended.
     unanswered: usize,
-    asked_at: Instant,
+    /// Runs from the last request.
+    countdown: Countdown,
     /// A call on a port or a probe may hang despite its own time limit. A person has no limit.
     hung_after: Option<Duration>,
 }
@@ -25,20 +26,23 @@ impl Controller {
         std::thread::spawn(move || {
             for request in asked {
                 if answer.send(server.ask(&request)).is_err() {
-                    return;
+                    break;
                 }
             }
+            // Its port must be free by the time that the replies hang up.
+            drop(server);
+            drop(answer);
         });
         let hung_after = match setup.channel {
             Channel::Operator => None,
             _ => Some(setup.timeout * 4 + WRITE_TIMEOUT * 2),
         };
-        Self { requests, replies, unanswered: 0, asked_at: Instant::now(), hung_after }
+        Self { requests, replies, unanswered: 0, countdown: Countdown::new(Duration::ZERO), hung_after }
     }
 
     pub fn ask(&mut self, request: &Request) {
         self.unanswered += 1;
-        self.asked_at = Instant::now();
+        self.countdown = Countdown::new(self.hung_after.unwrap_or_default());
         // If the thread is gone, `reply` says so.
         let _ = self.requests.send(request.clone());
     }
@@ -60,10 +64,21 @@ impl Controller {
         reply.map(Some)
     }
 
-    fn check_not_hung(&self) -> Result<(), ControlError> {
+    /// Waits until the server has let go of its port, so that the port can be opened again.
+    pub fn stop(&mut self, signals: &Signals) {
+        self.requests = mpsc::channel().0;
+        let mut countdown = Countdown::new(self.hung_after.unwrap_or_default());
+        while let Some(slice) = countdown.next_slice()
+            && self.replies.recv_timeout(slice.into()).err() != Some(RecvTimeoutError::Disconnected)
+        {
+            signals.beat();
+        }
+    }
+
+    fn check_not_hung(&mut self) -> Result<(), ControlError> {
         if self.unanswered > 0
             && let Some(limit) = self.hung_after
-            && limit < self.asked_at.elapsed().into()
+            && self.countdown.is_over()
         {
             return Err(ControlError::Hung(limit));
         }

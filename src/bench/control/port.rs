@@ -3,11 +3,23 @@
 use super::reply::find_reply;
 use super::server::{ControlError, ExchangeError, RESET, Server};
 use crate::bench::config::LineSetup;
-use crate::bench::host::Signals;
 use crate::bench::host::command::LONGEST_OUTPUT;
-use crate::bench::transport::{self, Wire, time_left};
+use crate::bench::host::{Countdown, Signals};
+use crate::bench::transport::{self, Wire};
 use crate::engine::Request;
 use crate::time::Duration;
+use std::time::Instant;
+
+/// How long after a reply a second copy of it may come.
+const REPEAT_TIME: Duration = Duration::from_millis(500);
+
+/// A reply does not name its request, so a second copy would be taken for the reply to the next.
+#[derive(Clone, Copy, PartialEq)]
+enum Habit {
+    Unknown,
+    AnswersOnce,
+    Repeats,
+}
 
 pub struct ControlPort {
     line: LineSetup,
@@ -15,19 +27,20 @@ pub struct ControlPort {
     timeout: Duration,
     /// A board's own USB port vanishes when the board is reset, and comes back.
     was_reset: bool,
+    habit: Habit,
+    replied_at: Option<Instant>,
 }
 
 impl ControlPort {
     pub fn new(line: LineSetup, wire: Box<dyn Wire>, timeout: Duration) -> Self {
-        Self { line, wire: Some(wire), timeout, was_reset: false }
+        Self { line, wire: Some(wire), timeout, was_reset: false, habit: Habit::Unknown, replied_at: None }
     }
 
     fn try_asking(&mut self, request: &Request) -> Result<String, ExchangeError> {
         // An emulator's port that has closed may soon be another program's.
         let may_come_back = self.was_reset && !self.line.is_emulated;
         self.was_reset = request.verb() == RESET;
-        let wire = self.wire.as_deref_mut().ok_or(ExchangeError::Closed)?;
-        match exchange(wire, request, self.timeout) {
+        match self.exchange_in_step(request) {
             Err(ExchangeError::Io(_)) if may_come_back => {
                 // While the old handle is open, the port would come back under another name.
                 self.wire = None;
@@ -36,6 +49,25 @@ impl ControlPort {
             }
             reply => reply,
         }
+    }
+
+    /// Until the port is known to answer once, a request waits for any copy of the last reply to pass.
+    fn exchange_in_step(&mut self, request: &Request) -> Result<String, ExchangeError> {
+        let wire = self.wire.as_deref_mut().ok_or(ExchangeError::Closed)?;
+        if let Some(replied_at) = self.replied_at {
+            if self.habit != Habit::AnswersOnce {
+                std::thread::sleep(transport::time_left(REPEAT_TIME, replied_at).into());
+            }
+            let unasked = transport::drain(wire)?;
+            if find_reply(&String::from_utf8_lossy(&unasked)).is_some() {
+                self.habit = Habit::Repeats;
+            } else if self.habit == Habit::Unknown {
+                self.habit = Habit::AnswersOnce;
+            }
+        }
+        let reply = exchange(wire, request, self.timeout);
+        self.replied_at = Some(Instant::now());
+        reply
     }
 }
 
@@ -47,7 +79,7 @@ impl Server for ControlPort {
 
 /// Writes the request, and reads up to its reply or the time limit.
 pub fn exchange(wire: &mut dyn Wire, request: &Request, timeout: Duration) -> Result<String, ExchangeError> {
-    let started = std::time::Instant::now();
+    let mut countdown = Countdown::new(timeout);
     transport::drain(wire)?;
     wire.write(format!("{}\n", request.line).as_bytes())?;
     let mut heard = String::new();
@@ -59,11 +91,10 @@ pub fn exchange(wire: &mut dyn Wire, request: &Request, timeout: Duration) -> Re
             return Ok(reply);
         }
         searched += lines.len();
-        let left = time_left(timeout, started);
-        if left == Duration::ZERO || heard.len() >= LONGEST_OUTPUT {
+        let Some(slice) = countdown.next_slice().filter(|_| heard.len() < LONGEST_OUTPUT) else {
             return Err(ExchangeError::NoReply { verb: request.verb().into(), timeout, heard });
-        }
-        let count = wire.read(&mut buffer, left)?;
+        };
+        let count = wire.read(&mut buffer, slice)?;
         heard += &String::from_utf8_lossy(&buffer[..count]);
     }
 }

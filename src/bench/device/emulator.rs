@@ -1,10 +1,11 @@
 //! A device that the bench starts as a program: an emulator, or a host build of the firmware.
 
 use crate::bench::config::{Address, AddressError, Announcement, Command, EmulatorSetup, Image};
-use crate::bench::host::Signals;
 use crate::bench::host::command::excerpt;
-use crate::bench::host::process::Process;
+use crate::bench::host::process::{Process, crash_of};
+use crate::bench::host::{Countdown, Signals};
 use crate::bench::transport::time_left;
+use crate::model::Crash;
 use crate::time::Duration;
 use std::io;
 use std::process::ExitStatus;
@@ -15,8 +16,8 @@ use std::time::Instant;
 const LOOKING_PERIOD: Duration = Duration::from_millis(20);
 /// Far above any banner.
 const MOST_UNREAD_LINES: usize = 4096;
-/// A program's ports close a moment before it has ended.
-const DYING_TIME: Duration = Duration::from_millis(200);
+/// QEMU and `sim` catch a signal to end, say this, and exit with 0.
+const ENDED_FROM_OUTSIDE: &str = "terminating on signal";
 
 /// The program that is the device has ended.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -25,6 +26,13 @@ pub struct DeviceExited {
     pub program: String,
     pub status: ExitStatus,
     pub last_line: String,
+}
+
+impl DeviceExited {
+    /// `None` if it was ended from outside.
+    pub fn crash(&self) -> Option<Crash> {
+        crash_of(self.status).filter(|_| !self.last_line.contains(ENDED_FROM_OUTSIDE))
+    }
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -105,9 +113,13 @@ impl Emulator {
         if let Some(word) = self.printed.iter().find_map(|line| announcement.word_in(line)) {
             return Some(word.into());
         }
-        while time_left(limit, self.started) > Duration::ZERO && !signals.is_interrupted() {
+        let mut countdown = Countdown::new(time_left(limit, self.started));
+        while !countdown.is_over() && !signals.is_interrupted() {
             signals.beat();
             if let Some(line) = self.next_line() {
+                if self.printed.len() == MOST_UNREAD_LINES {
+                    self.printed.clear();
+                }
                 let line = self.printed.push_mut(line);
                 if let Some(word) = announcement.word_in(line) {
                     return Some(word.into());
@@ -132,8 +144,8 @@ impl Emulator {
     }
 
     /// How it ended, if it has.
-    pub fn exit(&mut self) -> Option<DeviceExited> {
-        let status = self.process.ended_within(DYING_TIME)?;
+    pub fn exit_within(&mut self, limit: Duration) -> Option<DeviceExited> {
+        let status = self.process.ended_within(limit)?;
         Some(DeviceExited { program: self.command.program.clone(), status, last_line: self.last_line() })
     }
 }

@@ -3,8 +3,8 @@
 use super::emulator::{DeviceExited, EmulatorError};
 use super::probe::ProbeError;
 use crate::bench::config::ImageError;
-use crate::bench::host::PortError;
 use crate::bench::host::command::CommandError;
+use crate::bench::host::{LockError, PortError};
 use crate::document::{Problem, Problems};
 use crate::model::Trouble;
 use std::io;
@@ -15,6 +15,8 @@ use std::sync::Arc;
 pub enum BenchError {
     #[error(transparent)]
     Port(#[from] PortError),
+    #[error(transparent)]
+    Lock(#[from] LockError),
     #[error(transparent)]
     Probe(#[from] ProbeError),
     #[error(transparent)]

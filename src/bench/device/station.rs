@@ -1,21 +1,30 @@
-//! Brings a bench's device up and down. The order is: power, firmware, emulator, line, control channel.
+//! Brings a claimed bench's device up and down. The order is: power, firmware, emulator, line, control
+//! channel.
 
+use super::claim::Claim;
 use super::emulator::{DeviceExited, Emulator};
 use super::error::BenchError;
 use super::probe::Probe;
 use super::probe_control::{ProbeReset, RttChannel, SharedProbe};
 use crate::bench::config::probe::ProbeSetup;
 use crate::bench::config::{
-    Announcement, Bench, Channel, Command, ControlSetup, EmulatorSetup, Image, LineSetup,
+    Announcement, Bench, Channel, ControlSetup, EmulatorSetup, Image, LineSetup, Target,
 };
 use crate::bench::control::{
     ControlCommand, ControlPort, Controller, NoChannel, Operator, ResetCommand, Server, WithReset,
 };
-use crate::bench::host::{PortError, Signals, command};
-use crate::bench::transport::{self, REOPENING_PAUSE, Wire, time_left};
+use crate::bench::host::{Countdown, PortError, Signals, ports};
+use crate::bench::transport::{self, REOPENING_PAUSE, Wire};
 use crate::model::BOOT_TIME;
 use crate::time::Duration;
 use std::sync::{Arc, Mutex};
+
+/// A program's ports close a moment before it has ended.
+pub const DYING_TIME: Duration = Duration::from_millis(200);
+/// For a supply's capacitors to empty.
+const OFF_TIME: Duration = Duration::from_secs(1);
+/// For a server to say that it has another client.
+const TURNING_AWAY_TIME: Duration = Duration::from_millis(200);
 
 /// What to do if another run has the bench.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +38,21 @@ pub struct Ports {
     pub line: LineSetup,
     pub wire: Box<dyn Wire>,
     pub controller: Controller,
+    /// What was read from the line since the device was started.
+    pub first_words: Vec<Vec<u8>>,
+}
+
+/// A line that was opened before the device was started, and has lasted.
+struct EarlyLine {
+    wire: Box<dyn Wire>,
+    heard: Vec<Vec<u8>>,
+}
+
+impl EarlyLine {
+    fn if_lasting(mut wire: Box<dyn Wire>) -> Option<Self> {
+        let heard = transport::drain_reads(wire.as_mut()).ok()?;
+        Some(Self { wire, heard })
+    }
 }
 
 /// Stops the device, at the latest when it is dropped.
@@ -37,68 +61,91 @@ pub struct Station {
     line: LineSetup,
     control: ControlSetup,
     signals: Signals,
-    /// Set while the device is ours to switch off.
-    power_off: Option<Command>,
     probe: Option<SharedProbe>,
     emulator: Option<Emulator>,
     /// What the probe did, in words.
     pub flashing: Option<String>,
+    /// What waited on the line before the device was started.
+    pub stale: Vec<u8>,
+    /// Last, so that the bench is held until the emulator has ended.
+    claim: Claim,
 }
 
 impl Station {
-    pub fn new(bench: &Bench, line: &LineSetup, control: &ControlSetup, signals: &Signals) -> Self {
+    pub fn new(
+        bench: &Bench,
+        line: &LineSetup,
+        control: &ControlSetup,
+        claim: &Claim,
+        signals: &Signals,
+    ) -> Self {
         Self {
             bench: bench.clone(),
             line: line.clone(),
             control: control.clone(),
             signals: signals.clone(),
-            power_off: None,
             probe: None,
             emulator: None,
             flashing: None,
+            stale: Vec::new(),
+            claim: claim.clone(),
         }
     }
 
-    pub fn start(&mut self, when_busy: WhenBusy) -> Result<Ports, BenchError> {
-        loop {
-            let busy = match self.try_start() {
-                Err(error) if error.is_busy() => error,
-                result => return result,
-            };
-            // The device is another run's, so it stays switched on.
-            self.power_off = None;
-            self.probe = None;
-            self.emulator = None;
-            if when_busy == WhenBusy::Fail {
-                return Err(busy);
-            }
-            std::thread::sleep((REOPENING_PAUSE * 4).into());
+    pub fn start(&mut self) -> Result<Ports, BenchError> {
+        let started = self.try_start();
+        if started.as_ref().is_err_and(BenchError::is_busy) {
+            self.claim.power().leave_on();
         }
+        started
+    }
+
+    /// Whether it can start the device anew: its program, or its power.
+    pub fn can_restart(&self) -> bool {
+        self.bench.emulator.is_some() || self.claim.power().can_cycle()
     }
 
     /// The caller has closed the old ports.
-    pub fn restart_emulator(&mut self) -> Result<Ports, BenchError> {
-        self.emulator = None;
-        self.connect(None)
+    pub fn restart(&mut self) -> Result<Ports, BenchError> {
+        if self.bench.emulator.is_some() {
+            self.emulator = None;
+        } else {
+            self.release_probe();
+            self.claim.power().switch_off(&self.signals)?;
+            std::thread::sleep(OFF_TIME.into());
+        }
+        // What the old device left on the line must not count as the new one's.
+        let wire = self.open_early()?;
+        if self.bench.emulator.is_none() {
+            self.claim.power().switch_on(&self.signals)?;
+        }
+        self.connect(wire.and_then(EarlyLine::if_lasting))
     }
 
     pub fn stop(&mut self) -> Result<(), BenchError> {
         self.emulator = None;
-        // A call that hangs on the probe must not hold up the end of the run.
-        if let Some(probe) = self.probe.take()
+        self.release_probe();
+        self.probe = None;
+        self.claim.power().switch_off(&self.signals)
+    }
+
+    /// A call that hangs on the probe must not hold up the run.
+    fn release_probe(&self) {
+        if let Some(probe) = &self.probe
             && let Ok(mut probe) = probe.try_lock()
         {
             probe.release();
         }
-        if let Some(power_off) = self.power_off.take() {
-            command::complete("power-off", &power_off, self.control.timeout, &self.signals)?;
-        }
-        Ok(())
     }
 
-    /// How the emulator ended, if it has. That explains a port that has closed.
-    pub fn exit(&mut self) -> Option<DeviceExited> {
-        self.emulator.as_mut()?.exit()
+    /// How the emulator ended, if it has.
+    pub fn exit_within(&mut self, limit: Duration) -> Option<DeviceExited> {
+        self.emulator.as_mut()?.exit_within(limit)
+    }
+
+    /// Whether something other than the control channel serves `reset`.
+    pub fn has_own_reset(&self) -> bool {
+        self.reset_server().is_some()
     }
 
     /// How long a reset may take, from the request until the device is up again.
@@ -116,57 +163,80 @@ impl Station {
     }
 
     fn try_start(&mut self) -> Result<Ports, BenchError> {
-        self.power_off.clone_from(&self.control.commands.power_off);
-        if let Some(power_on) = &self.control.commands.power_on {
-            command::complete("power-on", power_on, self.control.timeout, &self.signals)?;
+        let wire = if self.bench.is_switched() { self.open_early()? } else { None };
+        self.claim.power().switch_on(&self.signals)?;
+        let wire = self.flash(wire)?;
+        self.connect(wire.and_then(EarlyLine::if_lasting))
+    }
+
+    /// Opens and empties the line before the device is started, where that cannot disturb the device.
+    ///
+    /// A remote port stays open, since only the connection keeps out a run on another machine. A
+    /// pseudo-terminal is closed again, since the command may replace it. It keeps what is written to it.
+    fn open_early(&mut self) -> Result<Option<Box<dyn Wire>>, PortError> {
+        let is_remote = match self.line.port.target() {
+            Target::Network(..) if !self.line.is_emulated && !self.line.is_udp() => true,
+            Target::Path(path) if ports::is_pty(path) => false,
+            _ => return Ok(None),
+        };
+        let Some(mut wire) = unless_absent(transport::open(&self.line))? else { return Ok(None) };
+        if is_remote {
+            std::thread::sleep(TURNING_AWAY_TIME.into());
         }
-        let wire = self.flash()?;
-        self.connect(wire)
+        let stale =
+            transport::drain(wire.as_mut()).map_err(|error| PortError::unreachable(&self.line.port, error));
+        let Some(stale) = unless_absent(stale)? else { return Ok(None) };
+        self.stale = stale;
+        Ok(is_remote.then_some(wire))
     }
 
     fn image(&self) -> Result<Option<Arc<Image>>, BenchError> {
         self.bench.image().map_err(BenchError::Firmware)
     }
 
-    /// The line is taken first, so that a board in another run's use is not flashed. But a board's
-    /// own USB port may be absent until then, and vanishes with the reset. Gives the line if it lasted.
-    fn flash(&mut self) -> Result<Option<Box<dyn Wire>>, BenchError> {
-        let Some(image) = self.image()? else { return Ok(None) };
-        let Some(setup) = self.bench.probe() else { return Ok(None) };
+    /// The line is opened first, so that the new firmware's first words are heard. But a board's own USB
+    /// port may be absent until then, and vanishes with the reset.
+    fn flash(&mut self, wire: Option<Box<dyn Wire>>) -> Result<Option<Box<dyn Wire>>, BenchError> {
+        let Some(image) = self.image()? else { return Ok(wire) };
+        let Some(setup) = self.bench.probe() else { return Ok(wire) };
         let mut probe = self.reserve(setup)?;
-        let wire = match transport::open(&self.line) {
-            Err(busy @ PortError::Busy { .. }) => return Err(busy.into()),
-            other => other.ok(),
+        let mut wire = match wire {
+            Some(wire) => Some(wire),
+            None => unless_absent(transport::open(&self.line))?,
         };
         self.flashing = Some(probe.flash(&image)?);
+        // The old firmware has had its say.
+        if let Some(wire) = &mut wire {
+            self.stale.extend(transport::drain(wire.as_mut()).unwrap_or_default());
+        }
+        probe.reset()?;
         if !self.control.may_hold_probe() {
             probe.release();
         }
         self.probe = Some(Arc::new(Mutex::new(probe)));
-
-        let Some(mut wire) = wire else { return Ok(None) };
-        let has_lasted = transport::drain(wire.as_mut()).is_ok();
-        Ok(has_lasted.then_some(wire))
+        Ok(wire)
     }
 
     fn reserve(&self, setup: &ProbeSetup) -> Result<Probe, BenchError> {
-        let started = std::time::Instant::now();
+        if let Some(probe) = self.claim.take_probe() {
+            return Ok(probe);
+        }
+        let mut countdown = Countdown::new(self.appearing_time());
         loop {
             let error = match Probe::reserve(setup) {
                 Ok(probe) => return Ok(probe),
                 Err(error) => error,
             };
-            if error.is_busy() || time_left(self.appearing_time(), started) == Duration::ZERO {
+            if error.is_busy() || countdown.is_over() {
                 return Err(error.into());
             }
             std::thread::sleep(REOPENING_PAUSE.into());
         }
     }
 
-    /// `wire` is the line, if it is open already.
-    fn connect(&mut self, wire: Option<Box<dyn Wire>>) -> Result<Ports, BenchError> {
+    fn connect(&mut self, early: Option<EarlyLine>) -> Result<Ports, BenchError> {
         self.start_emulator()?;
-        self.open_ports(wire).map_err(|error| match self.exit() {
+        self.open_ports(early).map_err(|error| match self.exit_within(DYING_TIME) {
             Some(exited) => exited.into(),
             None => error,
         })
@@ -183,17 +253,17 @@ impl Station {
     }
 
     /// An emulator may name its control port only once its line is connected.
-    fn open_ports(&mut self, wire: Option<Box<dyn Wire>>) -> Result<Ports, BenchError> {
+    fn open_ports(&mut self, early: Option<EarlyLine>) -> Result<Ports, BenchError> {
         let line = self.as_announced(self.line.clone(), |emulator| &emulator.line_port)?;
-        let wire = match wire {
-            Some(wire) => wire,
-            None => self.open(&line)?,
+        let (wire, first_words) = match early {
+            Some(EarlyLine { wire, heard }) => (wire, heard),
+            None => (self.open(&line)?, Vec::new()),
         };
         let mut server = self.channel_server()?;
         if let Some(reset) = self.reset_server() {
             server = Box::new(WithReset { reset, channel: server });
         }
-        Ok(Ports { line, wire, controller: Controller::start(&self.control, server) })
+        Ok(Ports { line, wire, controller: Controller::start(&self.control, server), first_words })
     }
 
     /// The line on the port that the emulator names for it, if it names one.
@@ -242,6 +312,14 @@ impl Station {
             return Some(Box::new(ProbeReset { probe: self.probe.clone(), may_hold_probe }));
         }
         None
+    }
+}
+
+/// A port may fail in any way until its device is on, but one that is busy is another's.
+fn unless_absent<T>(result: Result<T, PortError>) -> Result<Option<T>, PortError> {
+    match result {
+        Err(busy @ PortError::Busy { .. }) => Err(busy),
+        other => Ok(other.ok()),
     }
 }
 

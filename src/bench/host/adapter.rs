@@ -4,6 +4,7 @@
 //! replaces that bound, and a figure in the bench file replaces both.
 
 use super::calibration;
+use super::system::TIMER_PERIOD;
 use crate::bench::config::LineSetup;
 use crate::model::{Allowance, Carrier};
 use crate::record::LineKind;
@@ -62,6 +63,7 @@ impl Adapter {
         let measured = calibration::stored(&key);
 
         let mut latency = profile.cautious_latency;
+        latency.receive = latency.receive + TIMER_PERIOD;
         let latency_source = if let Some(receive) = line.latency {
             latency = Allowance { send: latency.send.min(receive), receive };
             "the bench file".into()

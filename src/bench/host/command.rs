@@ -3,10 +3,10 @@
 //! A command that runs out of time is ended, with all that it has started. What a command leaves running
 //! when it ends by itself, such as a port server, lives on.
 
-use super::group::Group;
 use super::output::Output;
 use super::process::{await_exit, end_gently};
 use super::signals::Signals;
+use super::system::Group;
 use crate::bench::config::Command;
 use crate::model::text::brief;
 use crate::time::Duration;

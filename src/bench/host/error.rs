@@ -40,6 +40,9 @@ impl PortError {
     }
 
     pub fn unreachable(port: impl fmt::Display, cause: io::Error) -> Self {
+        if cause.kind() == io::ErrorKind::ResourceBusy {
+            return Self::Busy { port: port.to_string(), holder: Holder::AnotherClient };
+        }
         Self::Unreachable { port: port.to_string(), cause: Arc::new(cause) }
     }
 
@@ -61,6 +64,10 @@ fn listed(present: &[String]) -> String {
 pub enum Holder {
     /// Those that this user may see, which may be none.
     Processes(Vec<String>),
+    /// Another run has its lock.
+    AnotherRun,
+    /// The remote port's server says so.
+    AnotherClient,
     /// Something has the address that the rig must bind.
     OwnUdpPort,
 }
@@ -70,6 +77,8 @@ impl fmt::Display for Holder {
         match self {
             Self::Processes(names) if names.is_empty() => Ok(()),
             Self::Processes(names) => write!(f, ", and is open in {}", names.join(" and ")),
+            Self::AnotherRun => f.write_str(", since another run has it"),
+            Self::AnotherClient => f.write_str(", since its server has another client"),
             Self::OwnUdpPort => f.write_str(", since the rig's own UDP port is taken"),
         }
     }

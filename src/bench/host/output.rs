@@ -1,7 +1,7 @@
 //! Empties a program's output on a thread of its own, so that the program never blocks on it.
 
 use super::countdown::Countdown;
-use super::group::keep_draining;
+use super::system::keep_draining;
 use crate::time::Duration;
 use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};

@@ -30,7 +30,8 @@ pub struct Port {
 }
 
 impl Port {
-    fn read(path: &str, usb: Option<Usb>, sysfs: &Path) -> Self {
+    fn read(path: impl AsRef<Path>, usb: Option<Usb>, sysfs: &Path) -> Self {
+        let path = path.as_ref();
         let device = device_folder(path, sysfs);
         let timer =
             fs::read_to_string(device.join("latency_timer")).ok().and_then(|text| text.trim().parse().ok());
@@ -40,7 +41,13 @@ impl Port {
         let stable_path = entries(STABLE_PATHS)
             .find(|link| real(link) == real(path))
             .map(|link| link.display().to_string());
-        Self { path: path.into(), stable_path, usb, driver, latency_timer: timer.map(Duration::from_millis) }
+        Self {
+            path: path.display().to_string(),
+            stable_path,
+            usb,
+            driver,
+            latency_timer: timer.map(Duration::from_millis),
+        }
     }
 
     pub fn describe(&self) -> String {
@@ -107,12 +114,22 @@ pub fn list() -> Vec<Port> {
         };
         Port::read(&info.port_name, usb, SYSFS.as_ref())
     };
-    let mut ports: Vec<Port> = found.into_iter().map(read).collect();
+    let mut ports = without_dial_in_names(found.into_iter().map(read).collect());
     ports.sort_by_key(|port| (port.usb.is_none(), port.path.clone()));
     ports
 }
 
-pub fn at(path: &str) -> Port {
+/// macOS lists each port twice. Opening its `tty.` name would wait for a carrier, so `cu.` is the one to use.
+fn without_dial_in_names(ports: Vec<Port>) -> Vec<Port> {
+    let is_second_name = |port: &Port| {
+        let name = port.path.strip_prefix("/dev/tty.");
+        name.is_some() && ports.iter().any(|other| other.path.strip_prefix("/dev/cu.") == name)
+    };
+    ports.iter().filter(|port| !is_second_name(port)).cloned().collect()
+}
+
+pub fn at(path: impl AsRef<Path>) -> Port {
+    let path = path.as_ref();
     list()
         .into_iter()
         .find(|port| real(&port.path) == real(path))
@@ -145,32 +162,32 @@ pub fn names_of(ports: &[Port]) -> Vec<String> {
     ports.iter().take(MOST_NAMED).map(name).collect()
 }
 
-pub fn is_pty(path: &str) -> bool {
+pub fn is_pty(path: &Path) -> bool {
     let path = real(path);
     path.starts_with("/dev/pts")
         || cfg!(target_os = "macos") && path.to_string_lossy().starts_with("/dev/ttys")
 }
 
 /// A pseudo-terminal's name is used again, so its key holds the time at which it was made.
-pub fn pty_key(path: &str) -> String {
+pub fn pty_key(path: &Path) -> String {
     format!("{} made at {:?}", real(path).display(), made_at(path).unwrap_or_default())
 }
 
 /// In seconds and nanoseconds.
 #[cfg(unix)]
-fn made_at(path: &str) -> Option<(i64, i64)> {
+fn made_at(path: &Path) -> Option<(i64, i64)> {
     use std::os::unix::fs::MetadataExt;
     let metadata = fs::metadata(path).ok()?;
     Some((metadata.ctime(), metadata.ctime_nsec()))
 }
 
 #[cfg(not(unix))]
-fn made_at(_path: &str) -> Option<(i64, i64)> {
+fn made_at(_path: &Path) -> Option<(i64, i64)> {
     None
 }
 
 /// It takes root or a udev rule. Without, the rig carries on with wider intervals.
-pub fn lower_latency_timer(path: &str) {
+pub fn lower_latency_timer(path: &Path) {
     let timer = device_folder(path, SYSFS.as_ref()).join("latency_timer");
     if timer.exists() {
         let _ = fs::write(timer, "1");
@@ -178,7 +195,7 @@ pub fn lower_latency_timer(path: &str) {
 }
 
 /// The other processes that have the port open, as far as this user may see.
-pub fn holders(path: &str) -> Vec<String> {
+pub fn holders(path: impl AsRef<Path>) -> Vec<String> {
     let path = real(path);
     processes()
         .filter(|process| process.id != std::process::id() && process.has_open(&path))
@@ -225,11 +242,11 @@ fn entries<P: AsRef<Path>>(folder: P) -> impl Iterator<Item = PathBuf> + use<P> 
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-fn real(path: impl AsRef<Path>) -> PathBuf {
+pub fn real(path: impl AsRef<Path>) -> PathBuf {
     fs::canonicalize(&path).unwrap_or_else(|_| path.as_ref().into())
 }
 
-fn device_folder(path: &str, sysfs: &Path) -> PathBuf {
+fn device_folder(path: &Path, sysfs: &Path) -> PathBuf {
     sysfs.join(real(path).file_name().unwrap_or_default()).join("device")
 }
 
@@ -267,6 +284,14 @@ mod tests {
             ports.each_ref().map(|port| port.selector(&ports)),
             ["usb:FT1", "by-path/b", "by-path/c", "by-path/d"]
         );
+    }
+
+    #[test]
+    fn an_adapter_that_macos_lists_twice_is_one_adapter() {
+        let listed = ["/dev/tty.usbserial-A", "/dev/cu.usbserial-A"].map(|path| adapter(path, Some("A")));
+        let ports = without_dial_in_names([&listed[..], &[adapter("/dev/ttyUSB0", None)]].concat());
+        assert_eq!(ports.len(), 2);
+        assert_eq!(by_serial_number(&ports, "A").unwrap().path, "/dev/cu.usbserial-A");
     }
 
     #[cfg(unix)]

@@ -1,16 +1,16 @@
 //! A program that runs beside the rig, and never outlives it. Its output is handed on line by line.
 
 use super::countdown::Countdown;
-use super::group::Group;
 use super::output::Output;
+use super::system::Group;
 use crate::time::Duration;
 use std::collections::VecDeque;
 use std::io;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use super::group::crash_of;
 pub use super::output::read_lines;
+pub use super::system::crash_of;
 
 /// From SIGTERM to SIGKILL.
 const GRACE: Duration = Duration::from_secs(1);

@@ -4,9 +4,11 @@
 mod direction;
 mod interface;
 mod lateness;
+mod life;
 mod live;
 mod memory;
 mod open;
+mod owed;
 mod trouble;
 
 pub use direction::Direction;

@@ -5,7 +5,7 @@ use super::live::Live;
 use super::memory::Memory;
 use crate::bench::config::{AdapterModel, Bench, Connection, ControlSetup, LineSetup};
 use crate::bench::control::RESET;
-use crate::bench::device::{BenchError, Station, WhenBusy};
+use crate::bench::device::{BenchError, Claim, Station, WhenBusy};
 use crate::bench::host::{PortError, Signals};
 use crate::bench::transport;
 use crate::model::{Carrier, Character, Conditions, ControlKind, SerialSettings};
@@ -13,6 +13,8 @@ use crate::record::{LineFacts, LineKind};
 use crate::time::Duration;
 
 const MOST_DISCARDED_KEPT: usize = 4096;
+/// Between two tries for a bench that is busy.
+const WAITING_PERIOD: Duration = Duration::from_millis(200);
 
 impl Bench {
     /// What is known without touching the device.
@@ -23,10 +25,22 @@ impl Bench {
         }
     }
 
+    /// Claims the bench and opens it.
     pub fn open(&self, signals: &Signals, when_busy: WhenBusy) -> Result<Opened, BenchError> {
+        loop {
+            match self.claim().and_then(|claim| self.open_claimed(&claim, signals)) {
+                Err(error) if error.is_busy() && when_busy == WhenBusy::Wait => {}
+                result => return result,
+            }
+            std::thread::sleep(WAITING_PERIOD.into());
+        }
+    }
+
+    /// A run of several benches claims them all before it opens any.
+    pub fn open_claimed(&self, claim: &Claim, signals: &Signals) -> Result<Opened, BenchError> {
         match &self.connection {
             Connection::Reference { character, adapter, .. } => self.open_in_memory(character, *adapter),
-            Connection::Port { line, control } => self.open_on_port(line, control, signals, when_busy),
+            Connection::Port { line, control } => self.open_on_port(line, control, claim, signals),
         }
     }
 
@@ -84,19 +98,24 @@ impl Bench {
         &self,
         line: &LineSetup,
         control: &ControlSetup,
+        claim: &Claim,
         signals: &Signals,
-        when_busy: WhenBusy,
     ) -> Result<Opened, BenchError> {
-        let mut station = Station::new(self, line, control, signals);
-        let mut ports = station.start(when_busy)?;
+        let mut station = Station::new(self, line, control, claim, signals);
+        let mut origin = std::time::Instant::now();
+        let mut ports = station.start()?;
         // Opening may have lowered the adapter's latency timer, so it is looked at only now.
         let adapter = transport::adapter_of(&ports.line);
         let conditions = self.conditions();
 
-        // The clock starts before the port is emptied, so that the port was truly empty at its start.
-        let origin = std::time::Instant::now();
-        let mut discarded = transport::drain(ports.wire.as_mut())
-            .map_err(|error| PortError::unusable(&ports.line.port, error))?;
+        // The clock starts before the device does, or else before the port is emptied. Nothing that the
+        // cases hear is then older than the clock.
+        let mut discarded = std::mem::take(&mut station.stale);
+        if !self.is_switched() && !self.starts_device() {
+            origin = std::time::Instant::now();
+            discarded = transport::drain(ports.wire.as_mut())
+                .map_err(|error| PortError::unusable(&ports.line.port, error))?;
+        }
         discarded.truncate(MOST_DISCARDED_KEPT);
         let facts = LineFacts {
             kind: adapter.kind,

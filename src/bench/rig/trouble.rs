@@ -27,6 +27,8 @@ fn likely_reason(port: &Address, cause: &io::Error) -> &'static str {
     match cause.kind() {
         io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => "it takes no more octets",
         io::ErrorKind::InvalidData => "its test port is at fault",
+        io::ErrorKind::Unsupported => "correct the bench file, or the server",
+        io::ErrorKind::ResourceBusy => "wait for that to end",
         _ if port.is_udp() => "check the network",
         _ => "it was unplugged, or its other end was closed",
     }

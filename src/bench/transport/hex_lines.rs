@@ -1,6 +1,8 @@
 //! The serial test port: one message for each line of hex. A message counts from its line's end.
 
 use super::wire::{Arrival, LARGEST_DATAGRAM, Wire, time_left};
+use crate::bench::host::Signals;
+use crate::model::LineErrors;
 use crate::model::text::{brief, hex, parse_hex};
 use crate::time::Duration;
 use std::collections::VecDeque;
@@ -95,10 +97,18 @@ impl Wire for HexLines {
     }
 
     fn write(&mut self, message: &[u8]) -> io::Result<()> {
+        self.write_watched(message, &Signals::default())
+    }
+
+    fn write_watched(&mut self, message: &[u8], signals: &Signals) -> io::Result<()> {
         let line = line_of(message);
         self.free_at = self.free_at.max(std::time::Instant::now())
             + std::time::Duration::from(self.octet_time * line.len() as i64);
-        self.stream.write(&line)
+        self.stream.write_watched(&line, signals)
+    }
+
+    fn take_errors(&mut self) -> LineErrors {
+        self.stream.take_errors()
     }
 
     fn backlog(&self) -> Duration {

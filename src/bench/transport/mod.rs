@@ -5,6 +5,7 @@
 //! one match in `open.rs`.
 
 pub mod hex_lines;
+mod marks;
 mod open;
 mod rfc2217;
 pub mod serial;
@@ -12,9 +13,12 @@ mod socket;
 mod stamps;
 mod tcp;
 mod telnet;
+#[cfg_attr(windows, path = "tty/windows.rs")]
+#[cfg_attr(unix, path = "tty/unix.rs")]
+mod tty;
 pub mod udp;
 mod wire;
 
-pub use open::{REOPENING_PAUSE, adapter_of, open, open_within};
+pub use open::{REOPENING_PAUSE, adapter_of, check_free, names_of, open, open_within};
 pub use stamps::Stamps;
-pub use wire::{Arrival, LARGEST_DATAGRAM, WRITE_TIMEOUT, Wire, drain, time_left};
+pub use wire::{Arrival, LARGEST_DATAGRAM, WRITE_TIMEOUT, Wire, drain, drain_reads, time_left};

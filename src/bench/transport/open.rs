@@ -5,10 +5,10 @@ use super::rfc2217::Rfc2217Port;
 use super::serial::{NamedPort, UsbPort};
 use super::tcp::TcpPort;
 use super::udp::UdpPort;
-use super::wire::{Transport, Wire, time_left};
+use super::wire::{Transport, Wire};
 use crate::bench::config::{Address, LineSetup, Scheme, Target};
 use crate::bench::host::adapter::{Adapter, Profile};
-use crate::bench::host::{PortError, Signals};
+use crate::bench::host::{Countdown, PortError, Signals};
 use crate::model::Carrier;
 use crate::time::Duration;
 
@@ -31,6 +31,16 @@ pub fn adapter_of(line: &LineSetup) -> Adapter {
     Adapter::new(line, profile)
 }
 
+/// The names under which a run locks the port.
+pub fn names_of(address: &Address) -> Vec<String> {
+    transport_of(address).names()
+}
+
+/// Refuses a port that another program is seen to hold, without opening it.
+pub fn check_free(address: &Address) -> Result<(), PortError> {
+    transport_of(address).check_free()
+}
+
 /// Datagrams cross a stream as lines of hex.
 pub fn open(line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
     let transport = transport_of(&line.port);
@@ -43,15 +53,14 @@ pub fn open(line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
 
 /// Opens a port that may take up to `limit` to appear.
 pub fn open_within(line: &LineSetup, limit: Duration, signals: &Signals) -> Result<Box<dyn Wire>, PortError> {
-    let started = std::time::Instant::now();
+    let mut countdown = Countdown::new(limit);
     loop {
         let error = match open(line) {
             Ok(wire) => return Ok(wire),
             Err(error) => error,
         };
         signals.beat();
-        let is_out_of_time = time_left(limit, started) == Duration::ZERO;
-        if !error.may_pass() || is_out_of_time || signals.is_interrupted() {
+        if !error.may_pass() || countdown.is_over() || signals.is_interrupted() {
             return Err(error);
         }
         std::thread::sleep(REOPENING_PAUSE.into());

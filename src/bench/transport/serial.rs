@@ -1,18 +1,20 @@
 //! A serial port of this machine, through the `serialport` crate. It may be a USB adapter, a built-in
 //! UART or a pseudo-terminal.
 
+use super::marks::Marks;
+use super::tty::Tty;
 use super::wire::{Transport, WRITE_TIMEOUT, Wire};
 use crate::bench::config::LineSetup;
 use crate::bench::host::adapter::{Profile, usb_latency};
 use crate::bench::host::calibration::USB_FRAME;
 use crate::bench::host::ports::{self, Port};
-use crate::bench::host::{Holder, PortError};
-use crate::model::{Allowance, Format, ModemLine, Parity};
+use crate::bench::host::{Countdown, Holder, PortError, Signals};
+use crate::model::{Allowance, Format, LineErrors, ModemLine, Parity};
 use crate::record::LineKind;
 use crate::time::Duration;
 use serialport::{DataBits, ErrorKind, SerialPort, StopBits};
 use std::collections::BTreeMap;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 /// An FTDI's latency timer, unless it is set higher. Lowering it does not work on every host, so
@@ -21,9 +23,11 @@ const USB_BATCH: Duration = Duration::from_millis(16);
 const USB_MARGIN: Duration = Duration::from_millis(4);
 /// A 16550 may hold 14 octets before it interrupts, and 4 more octet times after the last.
 const UART_FIFO: i64 = 18;
+/// A driver may make room only once this much has left.
+const DRIVER_BUFFER: i64 = 4096;
 
 pub(super) struct NamedPort<'a> {
-    pub path: &'a str,
+    pub path: &'a Path,
 }
 
 impl Transport for NamedPort<'_> {
@@ -41,7 +45,23 @@ impl Transport for NamedPort<'_> {
     }
 
     fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
-        Ok(Box::new(open(self.path, line)?))
+        Ok(Box::new(Serial::open(self.path, line)?))
+    }
+
+    /// A link may lead to the port only once the device is on, so it is locked under its own name too.
+    fn names(&self) -> Vec<String> {
+        let written = std::path::absolute(self.path).unwrap_or_else(|_| self.path.into());
+        let real = ports::real(&written);
+        let mut names = Vec::new();
+        if written != real {
+            names.push(written.display().to_string());
+        }
+        names.push(if ports::is_pty(&real) { ports::pty_key(&real) } else { real.display().to_string() });
+        names
+    }
+
+    fn check_free(&self) -> Result<(), PortError> {
+        check_free(self.path)
     }
 }
 
@@ -62,7 +82,19 @@ impl Transport for UsbPort<'_> {
     }
 
     fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
-        Ok(Box::new(open(&self.find()?.path, line)?))
+        Ok(Box::new(Serial::open(self.find()?.path.as_ref(), line)?))
+    }
+
+    fn names(&self) -> Vec<String> {
+        let mut names = vec![format!("usb:{}", self.serial_number.to_uppercase())];
+        if let Ok(port) = self.find() {
+            names.extend(NamedPort { path: port.path.as_ref() }.names());
+        }
+        names
+    }
+
+    fn check_free(&self) -> Result<(), PortError> {
+        self.find().map_or(Ok(()), |port| check_free(port.path.as_ref()))
     }
 }
 
@@ -78,10 +110,16 @@ fn profile_of(port: &Port, octet_time: Duration) -> Profile {
     }
 }
 
-pub fn open(path: &str, setup: &LineSetup) -> Result<Box<dyn SerialPort>, PortError> {
+/// The bare port, for a device's side of a line.
+pub fn open(path: &Path, setup: &LineSetup) -> Result<Box<dyn SerialPort>, PortError> {
+    Ok(open_with_tty(path, setup)?.0)
+}
+
+fn open_with_tty(path: &Path, setup: &LineSetup) -> Result<(Box<dyn SerialPort>, Tty), PortError> {
+    check_free(path)?;
     // A pseudo-terminal refuses any other format.
     let format = if ports::is_pty(path) { Format::default() } else { setup.format };
-    let mut port = serialport::new(path, setup.bit_rate)
+    let builder = serialport::new("", setup.bit_rate)
         .data_bits(format.data_bits.try_into().unwrap_or(DataBits::Eight))
         .parity(match format.parity {
             Parity::None => serialport::Parity::None,
@@ -89,24 +127,25 @@ pub fn open(path: &str, setup: &LineSetup) -> Result<Box<dyn SerialPort>, PortEr
             Parity::Odd => serialport::Parity::Odd,
         })
         .stop_bits(format.stop_bits.try_into().unwrap_or(StopBits::One))
-        .dtr_on_open(setup.dtr)
-        .open()
-        .map_err(|error| explain(path, error))?;
-    // A terminal program takes no lock, and would eat octets. A pseudo-terminal is rightly held
-    // by whatever made it.
-    if !ports::is_pty(path) && !ports::holders(path).is_empty() {
-        return Err(busy(path));
-    }
+        .dtr_on_open(setup.dtr);
+    let (mut port, tty) =
+        Tty::open(path, builder).map_err(|error| explain(path, error, Tty::exists(path)))?;
     ports::lower_latency_timer(path);
     // A pseudo-terminal has no such lines, and says so with an error.
-    port.lines(&[(ModemLine::Dtr, setup.dtr), (ModemLine::Rts, setup.rts)].into());
-    Ok(port)
+    set_lines(port.as_mut(), &[(ModemLine::Dtr, setup.dtr), (ModemLine::Rts, setup.rts)].into());
+    Ok((port, tty))
+}
+
+/// A terminal program takes no lock, and would eat octets. A pseudo-terminal is rightly held by whatever
+/// made it.
+fn check_free(path: &Path) -> Result<(), PortError> {
+    let is_held = !ports::is_pty(path) && !ports::holders(path).is_empty();
+    if is_held { Err(busy(path)) } else { Ok(()) }
 }
 
 /// The crate gives `NoDevice` for a port that is locked, and for one that is absent.
-fn explain(path: &str, error: serialport::Error) -> PortError {
-    let port = path.to_owned();
-    let exists = cfg!(windows) || Path::new(path).exists();
+fn explain(path: &Path, error: serialport::Error, exists: bool) -> PortError {
+    let port = path.display().to_string();
     match error.kind() {
         ErrorKind::Io(io::ErrorKind::PermissionDenied) => PortError::Forbidden { port },
         kind if !exists || kind == ErrorKind::Io(io::ErrorKind::NotFound) => {
@@ -119,40 +158,106 @@ fn explain(path: &str, error: serialport::Error) -> PortError {
     }
 }
 
-fn busy(path: &str) -> PortError {
-    PortError::Busy { port: path.into(), holder: Holder::Processes(ports::holders(path)) }
+fn busy(path: &Path) -> PortError {
+    PortError::Busy { port: path.display().to_string(), holder: Holder::Processes(ports::holders(path)) }
 }
 
-impl Wire for Box<dyn SerialPort> {
+fn set_lines(port: &mut dyn SerialPort, set: &BTreeMap<ModemLine, bool>) -> Option<()> {
+    for (&line, &level) in set {
+        match line {
+            ModemLine::Dtr => port.write_data_terminal_ready(level).ok()?,
+            _ => port.write_request_to_send(level).ok()?,
+        }
+    }
+    Some(())
+}
+
+/// Only Linux takes a finer time-out. Elsewhere the crate rounds down, and a short wait would spin.
+fn in_whole_milliseconds(timeout: Duration) -> Duration {
+    Duration::from_millis((timeout.as_micros() + 999) / 1000)
+}
+
+struct Serial {
+    port: Box<dyn SerialPort>,
+    tty: Tty,
+    /// `None` where the driver marks no errors.
+    marks: Option<Marks>,
+    has_parity: bool,
+    /// A port that takes no octet for this long has stalled.
+    stall_time: Duration,
+}
+
+impl Serial {
+    fn open(path: &Path, setup: &LineSetup) -> Result<Self, PortError> {
+        let (port, tty) = open_with_tty(path, setup)?;
+        let is_marking = !ports::is_pty(path)
+            && tty.mark_errors().map_err(|error| PortError::unusable(path.display(), error))?;
+        Ok(Self {
+            port,
+            tty,
+            marks: is_marking.then(Marks::default),
+            has_parity: setup.format.parity != Parity::None,
+            stall_time: WRITE_TIMEOUT + setup.octet_time() * DRIVER_BUFFER,
+        })
+    }
+}
+
+impl Wire for Serial {
     fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
-        self.set_timeout(timeout.into())?;
+        let timeout = if cfg!(target_os = "linux") { timeout } else { in_whole_milliseconds(timeout) };
+        self.port.set_timeout(timeout.into())?;
         loop {
-            return match Read::read(self, buffer) {
-                Ok(0) => Err(io::ErrorKind::UnexpectedEof.into()),
+            let count = match Read::read(&mut self.port, buffer) {
+                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) if error.kind() == io::ErrorKind::TimedOut => Ok(0),
-                other => other,
+                Err(error) if error.kind() == io::ErrorKind::TimedOut => return Ok(0),
+                other => other?,
             };
+            let count = self.marks.as_mut().map_or(count, |marks| marks.remove(&mut buffer[..count]));
+            // Otherwise only the start of a mark has come.
+            if count > 0 {
+                return Ok(count);
+            }
         }
     }
 
     fn write(&mut self, octets: &[u8]) -> io::Result<()> {
-        self.set_timeout(WRITE_TIMEOUT.into())?;
-        self.write_all(octets)
+        self.write_watched(octets, &Signals::default())
+    }
+
+    fn write_watched(&mut self, mut octets: &[u8], signals: &Signals) -> io::Result<()> {
+        let mut stall = Countdown::new(self.stall_time);
+        while !octets.is_empty() {
+            let slice = stall.next_slice().ok_or(io::ErrorKind::TimedOut)?;
+            let count = self.tty.write_some(self.port.as_mut(), octets, slice)?;
+            if count > 0 {
+                octets = &octets[count..];
+                stall = Countdown::new(self.stall_time);
+            }
+            signals.beat();
+            if signals.is_interrupted() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A mark does not say which error it stands for, so it is a parity error wherever it could be.
+    fn take_errors(&mut self) -> LineErrors {
+        let damaged = self.marks.as_mut().map_or(0, |marks| std::mem::take(&mut marks.damaged));
+        if self.has_parity {
+            return LineErrors { parity: damaged, ..LineErrors::default() };
+        }
+        LineErrors { framing: damaged, ..LineErrors::default() }
     }
 
     fn lines(&mut self, set: &BTreeMap<ModemLine, bool>) -> Option<BTreeMap<ModemLine, bool>> {
-        for (&line, &level) in set {
-            match line {
-                ModemLine::Dtr => self.write_data_terminal_ready(level).ok()?,
-                _ => self.write_request_to_send(level).ok()?,
-            }
-        }
+        set_lines(self.port.as_mut(), set)?;
         Some(BTreeMap::from([
-            (ModemLine::Cts, self.read_clear_to_send().ok()?),
-            (ModemLine::Dsr, self.read_data_set_ready().ok()?),
-            (ModemLine::Cd, self.read_carrier_detect().ok()?),
-            (ModemLine::Ri, self.read_ring_indicator().ok()?),
+            (ModemLine::Cts, self.port.read_clear_to_send().ok()?),
+            (ModemLine::Dsr, self.port.read_data_set_ready().ok()?),
+            (ModemLine::Cd, self.port.read_carrier_detect().ok()?),
+            (ModemLine::Ri, self.port.read_ring_indicator().ok()?),
         ]))
     }
 }
@@ -161,6 +266,19 @@ impl Wire for Box<dyn SerialPort> {
 mod tests {
     use super::*;
     use rstest::rstest;
+
+    #[test]
+    fn an_absent_port_is_told_from_a_busy_one() {
+        let told = |exists| explain("COM3".as_ref(), serialport::Error::new(ErrorKind::NoDevice, ""), exists);
+        assert!(matches!(told(true), PortError::Busy { .. }));
+        assert!(matches!(told(false), PortError::Missing { .. }));
+    }
+
+    #[test]
+    fn a_short_wait_is_never_rounded_down() {
+        let rounded = [0, 1, 1_000, 1_001].map(|micros| in_whole_milliseconds(Duration::from_micros(micros)));
+        assert_eq!(rounded, [0, 1, 1, 2].map(Duration::from_millis));
+    }
 
     #[rstest]
     #[case::lowered_timer_is_not_trusted(true, Some(1), 20_000)]

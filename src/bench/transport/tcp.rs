@@ -1,6 +1,7 @@
 //! A serial port on another machine, by plain TCP. It carries octets and nothing else.
 
 use super::socket::is_readable;
+use super::telnet;
 use super::wire::{Transport, WRITE_TIMEOUT, Wire};
 use crate::bench::config::LineSetup;
 use crate::bench::host::PortError;
@@ -33,7 +34,53 @@ impl Transport for TcpPort<'_> {
 
     fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
         let tcp = Tcp::connect(self.endpoint).map_err(|error| PortError::unreachable(&line.port, error))?;
-        Ok(Box::new(tcp))
+        Ok(Box::new(PlainTcp { tcp, has_heard: false }))
+    }
+
+    fn names(&self) -> Vec<String> {
+        let mut names = vec![format!("tcp://{}", self.endpoint)];
+        if let Ok(addresses) = self.endpoint.to_socket_addrs() {
+            names.extend(addresses.map(|address| format!("tcp://{address}")));
+        }
+        names
+    }
+}
+
+/// ser2net takes a connection to a port that is in use, only to say so and close it.
+pub(super) fn check_not_turned_away(first_octets: &[u8]) -> io::Result<()> {
+    let refusals: [&[u8]; 2] = [b"Port already in use", b"Port's device already in use"];
+    if refusals.iter().any(|refusal| first_octets.starts_with(refusal)) {
+        return Err(io::Error::new(io::ErrorKind::ResourceBusy, "its server has another client"));
+    }
+    Ok(())
+}
+
+/// Its first octets show whether they are the server's own, and not the device's.
+struct PlainTcp {
+    tcp: Tcp,
+    has_heard: bool,
+}
+
+impl Wire for PlainTcp {
+    fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        let count = self.tcp.read(buffer, timeout)?;
+        if count == 0 || std::mem::replace(&mut self.has_heard, true) {
+            return Ok(count);
+        }
+        check_not_turned_away(&buffer[..count])?;
+        if telnet::is_greeting(&buffer[..count]) {
+            let told = "its server speaks Telnet, which changes octets: use rfc2217://, or turn Telnet off";
+            return Err(io::Error::new(io::ErrorKind::Unsupported, told));
+        }
+        Ok(count)
+    }
+
+    fn write(&mut self, octets: &[u8]) -> io::Result<()> {
+        self.tcp.write(octets)
+    }
+
+    fn round_trip(&self) -> Duration {
+        self.tcp.round_trip()
     }
 }
 

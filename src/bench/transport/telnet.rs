@@ -8,7 +8,9 @@ const WILL: u8 = 251;
 const BEGIN: u8 = 250;
 const END: u8 = 240;
 const BINARY: u8 = 0;
+const ECHO: u8 = 1;
 const SUPPRESS_GO_AHEAD: u8 = 3;
+const TERMINAL_TYPE: u8 = 24;
 const COM_PORT: u8 = 44;
 /// A server answers a command with this added to its number.
 const SERVER_OFFSET: u8 = 100;
@@ -19,7 +21,9 @@ pub const SET_DATA_SIZE: u8 = 2;
 pub const SET_PARITY: u8 = 3;
 pub const SET_STOP_SIZE: u8 = 4;
 pub const SET_CONTROL: u8 = 5;
+pub const LINE_STATE: u8 = 6;
 pub const MODEM_STATE: u8 = 7;
+pub const SET_LINE_STATE_MASK: u8 = 10;
 
 /// What the client says first.
 pub const GREETING: [u8; 15] = [
@@ -39,6 +43,11 @@ pub const GREETING: [u8; 15] = [
     WILL,
     COM_PORT,
 ];
+
+/// Whether the first octets of a connection are those with which a Telnet server starts.
+pub fn is_greeting(octets: &[u8]) -> bool {
+    matches!(octets, [IAC, WILL..=DONT, BINARY | ECHO | SUPPRESS_GO_AHEAD | TERMINAL_TYPE | COM_PORT, ..])
+}
 
 pub fn escaped(octets: &[u8]) -> Vec<u8> {
     let mut escaped = Vec::with_capacity(octets.len());
@@ -62,6 +71,10 @@ pub enum Heard {
     Answer(u8, Vec<u8>),
     /// The server has agreed to COM port control.
     Agreed,
+    /// The server refuses COM port control.
+    NoComPort,
+    /// The server refuses to pass octets unchanged, in one direction or both.
+    NoBinary,
     /// The server wants an option that the client must refuse with these octets.
     Refuse([u8; 3]),
 }
@@ -113,6 +126,8 @@ impl Decoder {
 fn negotiate(verb: u8, option: u8) -> Option<Heard> {
     match (verb, option) {
         (DO, COM_PORT) => Some(Heard::Agreed),
+        (DONT, COM_PORT) => Some(Heard::NoComPort),
+        (WONT | DONT, BINARY) => Some(Heard::NoBinary),
         (WONT | DONT, _) | (_, BINARY | SUPPRESS_GO_AHEAD | COM_PORT) => None,
         (DO, _) => Some(Heard::Refuse([IAC, WONT, option])),
         _ => Some(Heard::Refuse([IAC, DONT, option])),

@@ -46,6 +46,11 @@ impl Transport for UdpPort<'_> {
         }
     }
 
+    fn names(&self) -> Vec<String> {
+        let address = resolve(self.endpoint).map_or(self.endpoint.into(), |address| address.to_string());
+        vec![format!("udp://{address}")]
+    }
+
     fn carrier(&self) -> Carrier {
         Carrier::Datagrams
     }
@@ -129,7 +134,11 @@ impl Wire for Udp {
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<Option<Arrival>> {
         let started = std::time::Instant::now();
         while is_readable(&self.socket, time_left(timeout, started))? {
-            let (arrival, from) = receive(&self.socket, buffer)?;
+            let (arrival, from) = match receive(&self.socket, buffer) {
+                // So Windows tells that an earlier datagram found no open port. The device may be booting.
+                Err(error) if error.kind() == io::ErrorKind::ConnectionReset => continue,
+                other => other?,
+            };
             if self.is_device(from) {
                 return Ok(Some(arrival));
             }

@@ -1,9 +1,9 @@
 //! What every kind of port must offer: a [`Transport`] before it is opened, and a [`Wire`] after.
 
 use crate::bench::config::LineSetup;
-use crate::bench::host::PortError;
 use crate::bench::host::adapter::Profile;
-use crate::model::{Carrier, ModemLine};
+use crate::bench::host::{PortError, Signals};
+use crate::model::{Carrier, LineErrors, ModemLine};
 use crate::time::Duration;
 use std::collections::BTreeMap;
 use std::io;
@@ -25,6 +25,14 @@ pub(super) trait Transport {
 
     fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError>;
 
+    /// The names under which a run locks it. Two spellings of one port have a name in common.
+    fn names(&self) -> Vec<String>;
+
+    /// Refuses a port that another program is seen to hold. This does not disturb the device.
+    fn check_free(&self) -> Result<(), PortError> {
+        Ok(())
+    }
+
     /// Whether the port itself keeps messages apart.
     fn carrier(&self) -> Carrier {
         Carrier::Stream
@@ -42,6 +50,17 @@ pub trait Wire: Send {
     }
 
     fn write(&mut self, octets: &[u8]) -> io::Result<()>;
+
+    /// The same for a write that may be long. It shows that the thread is alive, and an interruption
+    /// cuts it short.
+    fn write_watched(&mut self, octets: &[u8], _signals: &Signals) -> io::Result<()> {
+        self.write(octets)
+    }
+
+    /// What the driver has reported since the last call.
+    fn take_errors(&mut self) -> LineErrors {
+        LineErrors::default()
+    }
 
     /// How much longer what was written takes to leave, where the line's octet time does not say.
     fn backlog(&self) -> Duration {
@@ -66,13 +85,18 @@ pub fn time_left(limit: Duration, started: std::time::Instant) -> Duration {
 
 /// Reads what is waiting, up to a bound, so that a babbling device cannot hold the rig here.
 pub fn drain(wire: &mut dyn Wire) -> io::Result<Vec<u8>> {
-    let mut drained = Vec::new();
+    Ok(drain_reads(wire)?.concat())
+}
+
+/// The same, with each read or message apart.
+pub fn drain_reads(wire: &mut dyn Wire) -> io::Result<Vec<Vec<u8>>> {
+    let mut reads = Vec::new();
     let mut buffer = [0; 4096];
     for _ in 0..64 {
         match wire.read(&mut buffer, Duration::ZERO)? {
             0 => break,
-            count => drained.extend(&buffer[..count]),
+            count => reads.push(buffer[..count].to_vec()),
         }
     }
-    Ok(drained)
+    Ok(reads)
 }

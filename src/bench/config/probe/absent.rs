@@ -3,12 +3,13 @@
 use crate::bench::config::image::Image;
 use crate::document::{Problem, Table};
 use std::convert::Infallible;
+use std::path::Path;
 
 #[derive(Clone)]
 pub enum ProbeSetup {}
 
 impl ProbeSetup {
-    pub fn read(table: &Table) -> Result<Self, Problem> {
+    pub fn read(table: &Table, _folder: &Path) -> Result<Self, Problem> {
         Err(table
             .span
             .problem("this build of the rig cannot flash")

@@ -51,8 +51,7 @@ struct Piece {
     octets: Vec<u8>,
 }
 
-pub fn find_chip(name: &str) -> Result<Target, Problem> {
-    let registry = Registry::from_builtin_families();
+pub fn find_chip(registry: &Registry, name: &str) -> Result<Target, Problem> {
     let unknown = |help: String| Problem::general(format!("unknown chip `{name}`")).help(help);
     match registry.get_target_by_name(name) {
         Ok(chip) if chip.flash_algorithms.is_empty() => {
@@ -65,7 +64,9 @@ pub fn find_chip(name: &str) -> Result<Target, Problem> {
         Err(_) => {
             let chips = registry.families().iter().flat_map(|family| &family.variants);
             let nearest = suggest(name, chips.map(|chip| chip.name.as_str()));
-            Err(unknown(format!("{nearest} `probe-rs chip list` names them all")))
+            Err(unknown(format!(
+                "{nearest} `probe-rs chip list` names the chips, and `chip-description` adds one that is not built in"
+            )))
         }
     }
 }

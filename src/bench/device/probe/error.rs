@@ -1,11 +1,10 @@
 //! Why a probe cannot be had, or failed at its work.
 
 use crate::bench::config::probe::{LayoutError, ProbeId};
+use crate::bench::host::LockError;
 use crate::time::Duration;
 use probe_rs::flashing::FlashError;
 use probe_rs::probe::DebugProbeError;
-use std::io;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -18,8 +17,8 @@ pub enum ProbeError {
     Ambiguous(Vec<ProbeId>),
     #[error("{0} is in use by another run: wait for that to end")]
     Busy(ProbeId),
-    #[error("{path} cannot be locked: {cause}")]
-    Unlockable { path: PathBuf, cause: Arc<io::Error> },
+    #[error(transparent)]
+    Unlockable(#[from] LockError),
     #[error(transparent)]
     Layout(#[from] LayoutError),
     #[error("{} failed, through {probe}: {failure}", .failure.step())]
@@ -38,6 +37,10 @@ pub enum Failure {
     Open(DebugProbeError),
     #[error("{}. Check the board's power and `chip`, or try `under-reset = {}`", causes(.cause), !.under_reset)]
     Attach { cause: probe_rs::Error, under_reset: bool },
+    #[error(
+        "the chip is locked, and only erasing all of it unlocks it. If that may be done, set `allow-erase-all = true` under [firmware]"
+    )]
+    Locked,
     #[error("{}", causes(.0))]
     Write(FlashError),
     #[error("the flash differs from what was written. Check the board's power and the probe's cable")]
@@ -59,7 +62,7 @@ impl Failure {
     fn step(&self) -> &'static str {
         match self {
             Self::Open(_) => "opening the probe",
-            Self::Attach { .. } => "attaching to the chip",
+            Self::Attach { .. } | Self::Locked => "attaching to the chip",
             Self::Write(_) => "writing the image",
             Self::Verify => "verifying the image",
             Self::Reset(_) => "resetting the board",

@@ -1,11 +1,10 @@
-//! Finds the one probe that a bench means, and keeps other runs from it.
+//! Finds the one probe that a bench means.
 
 use super::error::ProbeError;
 use crate::bench::config::probe::{ProbeId, Probes};
 use crate::bench::host::ports;
 use probe_rs::probe::list::Lister;
 use probe_rs::probe::{DebugProbeError, DebugProbeInfo, ProbeCreationError};
-use std::fs::{File, TryLockError};
 
 /// The probes on this machine's USB.
 pub struct Attached;
@@ -52,21 +51,6 @@ fn is_called(probe: &ProbeId, wanted: &str) -> bool {
     let serial = selector.splitn(3, ':').nth(2).unwrap_or_default();
     let model = selector.strip_suffix(serial).unwrap_or_default().trim_end_matches(':');
     [selector, serial, model].iter().any(|name| name.eq_ignore_ascii_case(wanted))
-}
-
-pub(super) fn lock(id: &ProbeId) -> Result<File, ProbeError> {
-    let name = id.selector.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-    let path = std::env::temp_dir().join(format!("stutel-rig-probe-{name}.lock"));
-    // Another user's file can be locked, though not written.
-    let file = File::open(&path).or_else(|_| File::create_new(&path)).or_else(|_| File::open(&path));
-    let unlockable =
-        |error: std::io::Error| ProbeError::Unlockable { path: path.clone(), cause: error.into() };
-    let file = file.map_err(unlockable)?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(ProbeError::Busy(id.clone())),
-        Err(TryLockError::Error(error)) => Err(unlockable(error)),
-    }
 }
 
 #[cfg(test)]

@@ -6,8 +6,10 @@ use super::progress::progress;
 use super::{rtt, select};
 use crate::bench::config::Image;
 use crate::bench::config::probe::{ProbeId, ProbeSetup, Probes};
+use crate::bench::host::Lock;
 use crate::bench::transport::Wire;
 use crate::time::Duration;
+use probe_rs::architecture::arm::ArmError;
 use probe_rs::flashing::{DownloadOptions, FlashError};
 use probe_rs::rtt::{Rtt, ScanRegion};
 use probe_rs::{Permissions, Session, Target};
@@ -26,18 +28,19 @@ pub struct Probe {
     session: Option<Session>,
     /// Finding it takes a search of all RAM.
     rtt_address: Option<u64>,
-    _lock: std::fs::File,
+    _lock: Lock,
 }
 
 impl Probe {
     pub fn reserve(setup: &ProbeSetup) -> Result<Self, ProbeError> {
         let probes = setup.probes.clone().unwrap_or_else(|| Arc::new(select::Attached));
         let id = select::choose(probes.list(), setup.wanted.as_deref())?;
-        let lock = select::lock(&id)?;
+        let lock =
+            Lock::take(&format!("the probe {}", id.selector))?.ok_or_else(|| ProbeError::Busy(id.clone()))?;
         Ok(Self { setup: setup.clone(), probes, id, session: None, rtt_address: None, _lock: lock })
     }
 
-    /// Leaves the board running the image, and says what that took.
+    /// Puts the image on the board, and says what that took. A reset then starts it.
     pub fn flash(&mut self, image: &Image) -> Result<String, ProbeError> {
         let loader = self.setup.loader(image)?;
         let is_there = loader.verify(self.session()?, &mut progress("Comparing")).is_ok();
@@ -51,7 +54,6 @@ impl Probe {
             })?;
         }
         self.rtt_address = probe_rs::rtt::find_rtt_control_block_in_raw_file(&image.contents).ok().flatten();
-        self.reset()?;
         let done = if is_there {
             "was already on"
         } else if self.setup.verify {
@@ -112,12 +114,18 @@ impl Probe {
         let probe = self.probes.open(&self.id).map_err(|error| self.failed(Failure::Open(error)))?;
         let chip = Target::clone(&self.setup.chip);
         let under_reset = self.setup.under_reset;
+        let permissions =
+            if self.setup.may_erase_all { Permissions::new().allow_erase_all() } else { Permissions::new() };
         let attached = if under_reset {
-            probe.attach_under_reset(chip, Permissions::default())
+            probe.attach_under_reset(chip, permissions)
         } else {
-            probe.attach(chip, Permissions::default())
+            probe.attach(chip, permissions)
         };
-        attached.map_err(|cause| self.failed(Failure::Attach { cause, under_reset }))
+        attached.map_err(|cause| match cause {
+            probe_rs::Error::MissingPermissions(_)
+            | probe_rs::Error::Arm(ArmError::MissingPermissions(_)) => self.failed(Failure::Locked),
+            cause => self.failed(Failure::Attach { cause, under_reset }),
+        })
     }
 
     fn failed(&self, failure: Failure) -> ProbeError {

@@ -1,8 +1,11 @@
 //! Job objects, exit codes and the console's signals, on Windows.
 
 use crate::model::Crash;
+use crate::time::Duration;
 use process_wrap::std::{ChildWrapper, CommandWrap, CreationFlags, JobObject, KillOnDrop};
+use std::fs::File;
 use std::io::{self, PipeReader};
+use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,6 +19,9 @@ const OWN_CONSOLE: u32 = 0x0800_0000;
 const CONTROL_C_EXIT: u32 = 0xC000_013A;
 /// An exception's code starts with these bits.
 const EXCEPTION: u32 = 0xC000_0000;
+
+/// A wait may last until the next tick of the system's timer.
+pub const TIMER_PERIOD: Duration = Duration::from_micros(15_625);
 
 pub struct Group {
     job: Box<dyn ChildWrapper>,
@@ -62,6 +68,27 @@ fn in_job(command: Command) -> CommandWrap {
     let mut command = CommandWrap::from(command);
     command.wrap(CreationFlags(OWN_CONSOLE)).wrap(JobObject);
     command
+}
+
+/// Windows has no shell that could stand by for a rig that is killed.
+pub struct Standby;
+
+impl Standby {
+    pub fn new(_command: &Command, _limit: Duration, _lock: Option<File>) -> io::Result<Self> {
+        Ok(Self)
+    }
+}
+
+/// Each user has a temporary folder of their own.
+pub fn share(_file: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// The file stays, since another run could not tell that it had been removed.
+pub fn remove_open_file(_path: &Path) {}
+
+pub fn is_removed(_file: &File) -> bool {
+    false
 }
 
 /// A write to a pipe that has no reader only fails here, and ends no program.

@@ -1,13 +1,17 @@
-//! Process groups and signals, on Unix.
+//! Process groups, signals and lock files, on Unix.
 
 use crate::model::Crash;
+use crate::time::Duration;
 use process_wrap::std::{ChildWrapper, CommandWrap, ProcessGroup};
 use signal_hook::consts::{
     SIGABRT, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGSEGV, SIGSYS, SIGTERM, SIGTRAP,
 };
 use signal_hook::low_level::signal_name;
+use std::fs::{self, File, Permissions};
 use std::io::{self, PipeReader, Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -15,6 +19,16 @@ use std::sync::atomic::AtomicBool;
 /// Kills its group once the rig's end of its input closes, as that does even after SIGKILL. A line
 /// dismisses it. It prints a line of its own once it outlasts SIGTERM.
 const GUARD: &str = "trap '' TERM; echo; read -r line || kill -s KILL 0";
+
+/// Runs its arguments once the rig's end of its input closes, for at most `$0` seconds. A line dismisses
+/// it. Only the shell itself keeps its output, which is a lock.
+const STANDBY: &str = r#"read -r line && exit
+(sleep "$0"; kill -s KILL 0) >/dev/null &
+("$@") >/dev/null
+kill $!"#;
+
+/// A wait ends when it is due, and not at some later tick.
+pub const TIMER_PERIOD: Duration = Duration::ZERO;
 
 /// The signals that a program brings upon itself.
 const FAULTS: [i32; 7] = [SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP];
@@ -72,6 +86,50 @@ impl Drop for Group {
         let _ = self.program.kill().and_then(|()| self.program.wait());
         let _ = self.guard.inner_mut().wait();
     }
+}
+
+/// Runs a command if the rig ends without having dropped this, as after SIGKILL.
+pub struct Standby(Child);
+
+impl Standby {
+    /// `lock` stays held until the command has ended.
+    pub fn new(command: &Command, limit: Duration, lock: Option<File>) -> io::Result<Self> {
+        let mut standby = shell(STANDBY);
+        standby
+            .arg(limit.as_secs_f64().ceil().to_string())
+            .arg(command.get_program())
+            .args(command.get_args());
+        if let Some(folder) = command.get_current_dir() {
+            standby.current_dir(folder);
+        }
+        if let Some(lock) = lock {
+            standby.stdout(lock);
+        }
+        standby.stdin(Stdio::piped()).process_group(0).spawn().map(Self)
+    }
+}
+
+impl Drop for Standby {
+    fn drop(&mut self) {
+        if let Some(input) = &mut self.0.stdin {
+            let _ = input.write_all(b"\n");
+        }
+        let _ = self.0.wait();
+    }
+}
+
+/// Lets other users open the file, whatever this one's umask.
+pub fn share(file: &File) -> io::Result<()> {
+    file.set_permissions(Permissions::from_mode(0o644))
+}
+
+pub fn remove_open_file(path: &Path) {
+    // Another user's file stays, and does no harm.
+    let _ = fs::remove_file(path);
+}
+
+pub fn is_removed(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.nlink() == 0)
 }
 
 fn shell(script: &str) -> Command {
