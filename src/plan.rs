@@ -18,7 +18,10 @@ const QUICK_OCTETS: i64 = 120;
 pub struct Selection {
     /// Upper case. With none, every requirement.
     pub requirements: Vec<String>,
+    /// With none, every case.
+    pub cases: Vec<String>,
     pub filter: Option<String>,
+    pub excluded: Vec<String>,
     pub quick: bool,
     pub shard: Option<Shard>,
 }
@@ -73,30 +76,47 @@ pub fn narrow(cases: &mut [PlannedCase], is_kept: impl Fn(&String) -> bool) {
     }
 }
 
-/// Deals the cases out, the longest first, each to the shard that has least so far.
 fn keep_shard(cases: &mut [PlannedCase], shard: Shard) {
-    let mut taken: Vec<_> = cases.iter_mut().filter(|case| case.intent.is_taken()).collect();
-    taken.sort_by_key(|case| (std::cmp::Reverse(case.expected), case.info.id.clone()));
-    let mut loads = vec![Duration::ZERO; shard.count];
-    for case in taken {
-        let Some((index, load)) = (1..).zip(&mut loads).min_by_key(|(_, load)| **load) else { return };
-        *load = *load + case.expected;
-        if index != shard.index {
+    let taken = cases.iter().filter(|case| case.intent.is_taken());
+    let hands = deal(taken.map(|case| (case.info.id.clone(), case.expected)).collect(), shard.count);
+    for case in cases.iter_mut().filter(|case| case.intent.is_taken()) {
+        if !hands[shard.index - 1].contains(&case.info.id) {
             case.intent = Intent::Elsewhere;
         }
     }
 }
 
+/// Deals cases with these lengths out, the longest first, each to the hand that has least so far.
+pub fn deal(mut cases: Vec<(String, Duration)>, count: usize) -> Vec<BTreeSet<String>> {
+    cases.sort_by_key(|(id, length)| (std::cmp::Reverse(*length), id.clone()));
+    let mut hands = vec![(Duration::ZERO, BTreeSet::new()); count];
+    for (id, length) in cases {
+        let Some((load, hand)) = hands.iter_mut().min_by_key(|(load, _)| *load) else { break };
+        *load = *load + length;
+        hand.insert(id);
+    }
+    hands.into_iter().map(|(_, hand)| hand).collect()
+}
+
 impl Selection {
     fn takes(&self, case: &Case) -> bool {
         let info = &case.info;
-        let has_text = |wanted: &String| {
-            let mut texts = [&info.id, &info.title].into_iter().chain(&info.requirements);
-            texts.any(|text| text.to_lowercase().contains(&wanted.to_lowercase()))
-        };
-        (self.requirements.is_empty() || info.requirements.iter().any(|id| self.requirements.contains(id)))
-            && self.filter.as_ref().is_none_or(has_text)
+        let has_requirement = info.requirements.iter().any(|id| self.requirements.contains(id));
+        (self.requirements.is_empty() || has_requirement)
+            && (self.cases.is_empty() || self.cases.contains(&info.id))
+            && self.filter.as_ref().is_none_or(|text| holds(case, text))
+            && !self.excludes(case)
     }
+
+    fn excludes(&self, case: &Case) -> bool {
+        self.excluded.iter().any(|text| holds(case, text))
+    }
+}
+
+/// In its id, its title or its requirements.
+fn holds(case: &Case, wanted: &str) -> bool {
+    let mut texts = [&case.info.id, &case.info.title].into_iter().chain(&case.info.requirements);
+    texts.any(|text| text.to_lowercase().contains(&wanted.to_lowercase()))
 }
 
 fn other_form(case: &Case, catalogue: &Catalogue, conditions: &Conditions) -> Option<Skip> {
@@ -131,9 +151,9 @@ fn timer_cases<'a>(
     conditions: &Conditions,
     selection: &Selection,
 ) -> Vec<&'a String> {
-    let can_run = |case: &&&Case| skip(case, catalogue, conditions).is_none();
-    let selected =
-        || cases.iter().filter(|case| selection.filter.is_none() && selection.takes(case)).filter(can_run);
+    let can_run = |case: &&&Case| skip(case, catalogue, conditions).is_none() && !selection.excludes(case);
+    let is_by_name = selection.filter.is_some() || !selection.cases.is_empty();
+    let selected = || cases.iter().filter(|case| !is_by_name && selection.takes(case)).filter(can_run);
     let undeclared = catalogue
         .timers
         .iter()

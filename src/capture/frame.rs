@@ -31,6 +31,8 @@ impl Link {
             has_modem_lines: false,
             is_udp: false,
             commanded: Vec::new(),
+            has_real_line: false,
+            crash_watch: Duration::ZERO,
         };
         Self { index: 0, name: String::new(), protocol, hearing, conditions, origin: None }
     }

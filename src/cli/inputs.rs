@@ -39,6 +39,12 @@ pub struct Inputs {
     /// Take only the cases that check this requirement
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     requirement: Vec<String>,
+    /// Take only this case; it may be repeated
+    #[arg(long, value_name = "ID")]
+    case: Vec<String>,
+    /// Leave out the cases whose id, title or requirements hold this text; it may be repeated
+    #[arg(long, value_name = "TEXT")]
+    exclude: Vec<String>,
     /// Take only the cases whose id, title or requirements hold this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
@@ -116,6 +122,8 @@ impl Inputs {
             benches.iter().map(|bench| suite_for(&suites, bench.role)).collect::<Result<Vec<_>, _>>()?;
         let selection = Selection {
             requirements: self.requirements(&suites)?,
+            cases: self.cases(&suites)?,
+            excluded: self.exclude.clone(),
             filter: self.filter.clone(),
             quick: self.quick,
             shard: self.shard,
@@ -128,6 +136,22 @@ impl Inputs {
                 .map(|(bench, suite)| Job::new(bench, suite, &selection))
                 .collect(),
         ))
+    }
+
+    /// The user has picked some of the cases.
+    pub fn is_narrow(&self) -> bool {
+        let is_picked = !self.requirement.is_empty() || !self.case.is_empty() || !self.exclude.is_empty();
+        is_picked || self.filter.is_some() || self.quick
+    }
+
+    fn cases(&self, suites: &[Arc<Suite>]) -> Result<Vec<String>, Problem> {
+        let known = || suites.iter().flat_map(|suite| &suite.cases).map(|case| case.info.id.as_str());
+        let find = |id: &String| match known().find(|known| normal_name(known) == normal_name(id)) {
+            Some(found) => Ok(found.into()),
+            None => Err(Problem::general(format!("--case: `{id}` is no case of this device"))
+                .help(suggest(id, known()))),
+        };
+        self.case.iter().map(find).collect()
     }
 
     fn requirements(&self, suites: &[Arc<Suite>]) -> Result<Vec<String>, Problem> {

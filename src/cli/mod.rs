@@ -18,6 +18,7 @@ mod interrupt;
 mod list;
 mod monitor;
 mod output;
+mod printer;
 mod progress;
 mod report;
 mod run;
@@ -103,5 +104,7 @@ pub fn main() -> ExitCode {
         Command::Completions(arguments) => arguments.run(Cli::command()),
         Command::Man(arguments) => arguments.run(Cli::command()),
     };
-    outcome.unwrap_or_else(|failure| failure.tell()).into()
+    let exit = outcome.unwrap_or_else(|failure| failure.tell());
+    printer::catch_up();
+    exit.into()
 }

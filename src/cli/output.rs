@@ -39,6 +39,8 @@ pub struct Conclusion<'a> {
     pub json: bool,
     /// What the command has come to apart from the verdicts.
     pub exit: Exit,
+    /// Nobody wants an acceptance of this run, so it ends in a few lines.
+    pub is_brief: bool,
 }
 
 impl Conclusion<'_> {
@@ -50,12 +52,19 @@ impl Conclusion<'_> {
         let written = self.folder.map_or(Ok(()), |folder| {
             let run = self.run;
             let issued = jiff::Timestamp::now();
-            write_reports(&Subject { run, devices: &devices, assessments: &assessments, issued, folder })?;
+            write_reports(
+                self.complete,
+                &Subject { run, devices: &devices, assessments: &assessments, issued, folder },
+            )?;
             say(format!("\nThe results are in {}", folder.display()));
             Ok(write_generated_suites(&devices, folder)?)
         });
         let written = written.map_or_else(|failure: Failure| failure.tell(), |()| Exit::Passed);
-        say(console::ending(&devices, &assessments));
+        say(if self.is_brief {
+            console::brief_ending(&devices, &assessments)
+        } else {
+            console::ending(&devices, &assessments)
+        });
         let exit =
             devices.iter().map(|device| device.exit(self.complete)).fold(written.max(self.exit), Exit::max);
         let emitted = self.json.then(|| emit_json(&json::run(&devices, &assessments, exit)));
@@ -63,12 +72,13 @@ impl Conclusion<'_> {
     }
 }
 
-fn write_reports(subject: &Subject) -> Result<(), Failure> {
+/// JUnit comes last, so that there is none if another report cannot be written.
+fn write_reports(complete: bool, subject: &Subject) -> Result<(), Failure> {
     let folder = subject.folder;
-    replace(&folder.join(JUNIT_FILE), &junit::xml(subject.devices, subject.run.header.started))?;
     replace(&folder.join(HTML_FILE), &html::page(subject)?)?;
     let records: Vec<_> = subject.run.files.iter().map(|file| &file.path).collect();
-    Ok(capture::export(&records, &folder.join(PCAPNG_FILE), &protocols::all())?)
+    capture::export(&records, &folder.join(PCAPNG_FILE), &protocols::all())?;
+    Ok(replace(&folder.join(JUNIT_FILE), &junit::xml(subject.devices, subject.run.header.started, complete))?)
 }
 
 fn write_generated_suites(devices: &[Judged], folder: &Path) -> Result<(), RecordError> {

@@ -73,6 +73,7 @@ pub fn run(
         complete,
         json,
         exit: verified,
+        is_brief: false,
     }
     .tell())
 }

@@ -4,28 +4,33 @@
 //! from that record, as `report` would make them.
 
 mod earlier;
+mod keeper;
 
 use super::failure::Failure;
 use super::inputs::Inputs;
 use super::interrupt::interruption;
 use super::output::{self, Conclusion};
+use super::printer;
 use super::progress::Progress;
 use super::terminal::{Format, say};
 use crate::bench::{Signals, WhenBusy};
 use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
 use crate::judge::waiver::Waivers;
-use crate::model::Trouble;
 use crate::protocols::Sources;
-use crate::record::{Entry, Header, Intent, RECORD_FILE, Reader, RecordFile, Run, Stop, Text, Writer};
-use crate::runner::{Exploration, Job, Report, supervise};
+use crate::record::{Folder, Header, Intent, RecordError, Run, Text};
+use crate::runner::{Exploration, FailFast, Job, Report, supervise};
 use crate::time::Duration;
 use earlier::{Earlier, Purpose};
+use keeper::Keeper;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Thirty days.
 const LONGEST_EXPLORATION: i64 = 2_592_000;
+const MOST_REPEATS: i64 = 1000;
+const MOST_JOBS: i64 = 64;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -43,12 +48,27 @@ pub struct Arguments {
     /// Repeat the cases that did not pass in the run that is recorded in this folder
     #[arg(long, value_name = "DIR", conflicts_with_all = ["explore", "resume", "shard"])]
     rerun: Option<PathBuf>,
+    /// Take only the cases that did not pass in the run that is recorded in the --out folder, whatever
+    /// the firmware was then
+    #[arg(long, conflicts_with_all = ["explore", "resume", "rerun"])]
+    last_failed: bool,
+    /// Stop after the first failed case
+    #[arg(long)]
+    fail_fast: bool,
+    /// Run each case this many times, and give how often each failed
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_REPEATS))]
+    #[arg(conflicts_with_all = ["explore", "rerun"])]
+    repeat: Option<u16>,
+    /// Start this many copies of an emulated bench, and deal the cases out to them
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
+    #[arg(conflicts_with = "explore")]
+    jobs: u16,
     /// A waiver file, in place of the bench file's
     #[arg(long, value_name = "FILE")]
     waivers: Option<PathBuf>,
     /// In place of the suites, run random lawful traffic with line faults for this long
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(i64).range(1..=LONGEST_EXPLORATION))]
-    #[arg(conflicts_with_all = ["requirement", "filter", "quick", "shard"])]
+    #[arg(conflicts_with_all = ["requirement", "case", "exclude", "filter", "quick", "shard"])]
     explore: Option<i64>,
     /// What --explore draws its cases from
     #[arg(long, value_name = "N", default_value_t = 1, requires = "explore")]
@@ -59,63 +79,37 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
-    let (sources, mut jobs) = plan(&arguments)?;
-    let path = arguments.out.join(RECORD_FILE);
+    let planned = plan(&arguments);
+    let planned = if arguments.out.is_dir() { planned } else { Ok(planned?) };
+    // However this run ends, CI must not find the reports of the one before it.
+    let folder = Folder::claim(&arguments.out)?;
+    output::remove_reports(&arguments.out);
+    let (sources, mut jobs) = planned?;
+
     let header = Header::new(&sources, arguments.seed);
-    let earlier = match (&arguments.rerun, arguments.resume) {
-        (Some(folder), _) => Some(Earlier::read(Purpose::Rerun, folder, &arguments.out)?),
-        (None, true) => Some(Earlier::read(Purpose::Resume, &arguments.out, &arguments.out)?),
-        (None, false) => None,
-    };
+    let earlier = arguments.earlier()?;
     if let Some(earlier) = &earlier {
         jobs = earlier.assign(&header, jobs)?;
     }
     let waivers =
         jobs.iter_mut().map(|job| take_waivers(job, &arguments, &sources)).collect::<Result<Vec<_>, _>>()?;
-    let (continued, repeated) = match earlier {
-        Some(earlier) if earlier.is_continued => (Some(earlier), None),
-        other => (None, other.map(|earlier| earlier.folder)),
-    };
+    if arguments.fail_fast {
+        let has_failed = Arc::default();
+        for (job, waivers) in jobs.iter_mut().zip(&waivers) {
+            job.fail_fast = Some(FailFast { waivers: waivers.clone(), has_failed: Arc::clone(&has_failed) });
+        }
+    }
 
     let interrupted = interruption();
-    let open = |job: Job| {
-        let signals = Signals { interrupted: interrupted.clone(), ..Signals::default() };
-        let opened = job.bench.open(&signals, WhenBusy::Fail);
-        opened.as_ref().err().map(|error| Failure::Bench(error.clone()).tell());
-        (job, opened, signals)
+    printer::start(interrupted.clone());
+    let is_partial = earlier.as_ref().is_some_and(|earlier| !earlier.is_continued);
+    let keeper = match earlier {
+        Some(earlier) if earlier.is_continued => Keeper::resume(&folder, earlier.run, earlier.length)?,
+        _ => Keeper::begin(&folder, header, &jobs)?,
     };
-    let jobs: Vec<_> = jobs.into_iter().map(open).collect();
-    let mut writer = Writer::open(&path, continued.as_ref().map_or(0, |earlier| earlier.length))?;
-    output::remove_reports(&arguments.out);
-    let mut run = match continued {
-        Some(earlier) => earlier.run,
-        None => start_record(&mut writer, header, jobs.iter().map(|(job, ..)| job))?,
-    };
-
-    let mut progress = Progress::new(jobs.iter().map(|(job, ..)| job));
-    let mut unwritten = None;
-    supervise(jobs, |device, report| match report {
-        Report::CaseEnded(case) => progress.case_ended(device, &run.devices[device], &case),
-        Report::Closing => {}
-        Report::Entry(entry) => {
-            if unwritten.is_none() {
-                unwritten =
-                    writer.append(&entry).inspect_err(|_| interrupted.store(true, Ordering::Relaxed)).err();
-            }
-            run.add(entry);
-        }
-    });
-    progress.finish();
-    match Reader::open(&path).and_then(Reader::digest) {
-        Ok(digest) => run.files = vec![RecordFile::new(&path, &run.header, digest)],
-        Err(error) => (run.files, unwritten) = (Vec::new(), unwritten.or(Some(error))),
-    }
-    if let Some(error) = unwritten {
-        for device in &mut run.devices {
-            device.stop = Some(Stop::Broken(Trouble::other(&error)));
-        }
-    }
-    if let Some(folder) = repeated {
+    let is_reference = jobs.iter().all(|job| job.bench.is_reference && !job.bench.is_real_time());
+    let run = carry_out(jobs, usize::from(arguments.jobs), keeper, &interrupted);
+    if let Some(folder) = arguments.rerun.as_ref().filter(|_| is_partial) {
         let folder = folder.display();
         let out = arguments.out.display();
         say(format!(
@@ -129,8 +123,48 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         complete: arguments.complete,
         json,
         exit: Exit::Passed,
+        is_brief: is_reference || arguments.inputs.is_narrow() || arguments.last_failed,
     }
     .tell())
+}
+
+impl Arguments {
+    fn earlier(&self) -> Result<Option<Earlier>, RecordError> {
+        let (purpose, folder) = match &self.rerun {
+            Some(folder) => (Purpose::Rerun, folder),
+            None if self.resume => (Purpose::Resume, &self.out),
+            None if self.last_failed => (Purpose::LastFailed, &self.out),
+            None => return Ok(None),
+        };
+        Earlier::read(purpose, folder, &self.out).map(Some)
+    }
+}
+
+/// Opens the benches, and runs the jobs to their end.
+fn carry_out(jobs: Vec<Job>, copies: usize, mut keeper: Keeper, interrupted: &Arc<AtomicBool>) -> Run {
+    let is_real_time = jobs.iter().any(|job| job.bench.is_real_time());
+    let open = |job: Job| {
+        let signals = Signals { interrupted: interrupted.clone(), ..Signals::default() };
+        let opened = job.bench.open(&signals, WhenBusy::Fail);
+        if let Err(error) = &opened {
+            Failure::Bench(error.clone()).tell();
+        }
+        (job, opened, signals)
+    };
+    let opened = jobs.iter().flat_map(|job| job.clone().into_copies(copies)).map(open).collect();
+    let mut progress = Progress::new(&jobs, copies);
+    supervise(opened, |device, report| match report {
+        Report::CaseEnded(case) => progress.case_ended(device, &keeper.run.devices[device], &case),
+        Report::Closing => {}
+        Report::Entry(entry) => {
+            keeper.keep(entry, is_real_time);
+            if keeper.has_failed() {
+                interrupted.store(true, Ordering::Relaxed);
+            }
+        }
+    });
+    progress.finish();
+    keeper.finish()
 }
 
 /// A wrong waiver file is refused before the device is touched. A new record keeps its text.
@@ -152,6 +186,18 @@ fn plan(arguments: &Arguments) -> Result<(Sources, Vec<Job>), Failure> {
             .into());
     }
     let (sources, mut jobs) = inputs.jobs()?;
+    if let Some(job) = jobs.iter().find(|job| arguments.jobs > 1 && !job.bench.can_be_copied()) {
+        let problem =
+            Problem::general(format!("--jobs: {} cannot be started more than once", job.head.label));
+        return Err(problem
+            .help("that takes an [emulator] that makes its own ports; for several boards, use --shard")
+            .into());
+    }
+    if let Some(rounds) = arguments.repeat {
+        for job in &mut jobs {
+            job.head.repeat = Some(rounds.into());
+        }
+    }
     if let Some(seconds) = arguments.explore {
         let can_explore = |job: &Job| job.bench.protocol.explore(&job.head.conditions, "trial", 0).is_some();
         if inputs.reference && jobs.iter().any(can_explore) {
@@ -183,18 +229,4 @@ fn plan(arguments: &Arguments) -> Result<(Sources, Vec<Job>), Failure> {
         return Err(Problem::general("no case is selected").help("`stutel-rig list` shows the cases").into());
     }
     Ok((sources, jobs))
-}
-
-fn start_record<'a>(
-    writer: &mut Writer,
-    header: Header,
-    jobs: impl Iterator<Item = &'a Job>,
-) -> Result<Run, Failure> {
-    writer.append(&Entry::Header(header.clone()))?;
-    let mut run = Run::new(header);
-    for entry in jobs.map(|job| Entry::Device(Box::new(job.head.clone()))) {
-        writer.append(&entry)?;
-        run.add(entry);
-    }
-    Ok(run)
 }

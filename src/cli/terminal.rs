@@ -2,6 +2,7 @@
 //!
 //! With `--json`, standard output is kept for the one object, and all other text goes to standard error.
 
+use super::printer;
 use crate::model::text::printable_json;
 use crate::record::RecordError;
 use crate::report::Tone;
@@ -33,11 +34,17 @@ pub fn say(text: impl Into<Styled>) {
     if OUTPUT_IS_JSON.load(Ordering::Relaxed) {
         return complain(text);
     }
-    let _ = anstream::stdout().write_all(coloured(&text.into()).as_bytes());
+    let text = coloured(&text.into());
+    printer::print(move || {
+        let _ = anstream::stdout().write_all(text.as_bytes());
+    });
 }
 
 pub fn complain(text: impl Into<Styled>) {
-    let _ = anstream::stderr().write_all(coloured(&text.into()).as_bytes());
+    let text = coloured(&text.into());
+    printer::print(move || {
+        let _ = anstream::stderr().write_all(text.as_bytes());
+    });
 }
 
 fn coloured(text: &Styled) -> String {
@@ -60,6 +67,9 @@ fn style_of(tone: Tone) -> Style {
 
 /// Gives standard output what a file or a program is to take whole.
 pub fn emit(octets: &[u8]) -> Result<(), RecordError> {
+    if !printer::catch_up() {
+        return Ok(());
+    }
     let mut out = std::io::stdout();
     match out.write_all(octets).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {

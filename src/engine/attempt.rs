@@ -112,7 +112,7 @@ impl<'a> Attempt<'a> {
                 return self.counted(output);
             }
             if !self.is_running() {
-                return Output::Done;
+                return self.watch_for_a_crash();
             }
             let Some(step_wake) = self.give_turn() else { continue };
             // One message at a time, so that each `auto` step holds for the very next message.
@@ -135,7 +135,22 @@ impl<'a> Attempt<'a> {
             State::Running => Ending::Interrupted,
             State::Ending(ending) | State::Abandoned(ending) => ending,
         };
-        self.stage.findings.into_result(ending, finished)
+        let Stage { conditions, line, findings, .. } = self.stage;
+        AttemptResult {
+            exposure: conditions.has_real_line.then(|| line.exposure()),
+            restarts: line.heard.restarts,
+            ..findings.into_result(ending, finished)
+        }
+    }
+
+    /// The steps are over, but the rig's last octets may yet bring the device down.
+    fn watch_for_a_crash(&self) -> Output {
+        let watch = self.stage.conditions.crash_watch;
+        let until = self.stage.line.busy_until() + watch;
+        if watch == Duration::ZERO || self.stage.now() >= until {
+            return Output::Done;
+        }
+        Output::Wait(Wake { at: Some(until), quiet: None })
     }
 
     fn is_running(&self) -> bool {
@@ -297,9 +312,11 @@ impl<'a> Attempt<'a> {
 
     /// A crash fails what the case was checking, or else what it was about to check.
     fn crashed(&mut self, crash: &Crash) {
-        let of_step = self.flow.current().and_then(|step| step.requirement.as_ref());
+        let step = self.flow.current();
+        let of_step = step.and_then(|step| step.requirement.as_ref());
         let requirement = of_step.or(self.case.info.requirements.first()).cloned();
-        self.stage.findings.note_crash(requirement, crash, self.stage.position);
+        let seen = Observed::Crash { how: crash.clone(), after: self.stage.line.last_stimulus.clone() };
+        self.stage.findings.note_crash(requirement, step, seen, self.stage.position);
         self.state = State::Abandoned(Ending::Stopped);
     }
 
@@ -320,6 +337,9 @@ impl<'a> Attempt<'a> {
     }
 
     fn counted(&mut self, output: Output) -> Output {
+        if let Output::Ask(request) = &output {
+            self.stage.line.last_stimulus = Some(request.verb().into());
+        }
         self.given.outputs += 1;
         self.given.octets += match &output {
             Output::Send(octets) => octets.len(),

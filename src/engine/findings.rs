@@ -5,7 +5,7 @@
 //! the finding then names, for the judge to weigh.
 
 use crate::model::{
-    Assumption, AttemptResult, Catalogue, Crash, Ending, Expected, Finding, Lapse, Measurement, Observation,
+    Assumption, AttemptResult, Catalogue, Ending, Expected, Finding, Lapse, Measurement, Observation,
     Observed, Outcome, Place, RuleCheck, Seen, Settings, Source,
 };
 use crate::suite::Step;
@@ -91,11 +91,11 @@ impl<'a> Findings<'a> {
 
     pub fn into_result(self, ending: Ending, finished: BTreeSet<String>) -> AttemptResult {
         AttemptResult {
-            ending,
             findings: self.list,
             finished,
             readings: self.readings,
             confirmed: self.confirmed,
+            ..AttemptResult::unjudged(ending)
         }
     }
 
@@ -157,9 +157,18 @@ impl<'a> Findings<'a> {
     }
 
     /// No timer, reading or lapse of the rig excuses a crash.
-    pub fn note_crash(&mut self, requirement: Option<String>, crash: &Crash, position: Position) {
-        let comparison = Comparison::new(Expected::Alive, Observed::Crash(crash.clone()));
-        self.list.push(finding(requirement, Outcome::Fail, comparison, position));
+    pub fn note_crash(
+        &mut self,
+        requirement: Option<String>,
+        step: Option<&Step>,
+        crash: Observed,
+        position: Position,
+    ) {
+        self.list.push(Finding {
+            step: step.map(|step| step.number),
+            on_the_way_to: position.on_the_way_to.map(String::from),
+            ..finding(requirement, Outcome::Fail, Comparison::new(Expected::Alive, crash), position)
+        });
     }
 
     pub fn observe(&mut self, observation: Observation, position: Position) {

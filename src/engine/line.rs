@@ -8,8 +8,8 @@ use super::inbox::Inbox;
 use super::marks::{Mark, Stamp};
 use super::output::Wake;
 use crate::model::{
-    Burst, Catalogue, Conditions, Handling, Lapse, Observation, Observer, Protocol, Seen, Side, Tester,
-    TimedOctet,
+    Burst, Catalogue, Conditions, Exposure, Handling, Lapse, Observation, Observer, Protocol, Seen, Side,
+    Tester, TimedOctet,
 };
 use crate::time::{Bounds, Duration, Instant, soonest};
 use std::collections::VecDeque;
@@ -25,6 +25,9 @@ pub(super) struct Heard {
     pub first_octets: Vec<u8>,
     /// Some of it was a message, and not just what a wrong bit rate gives too.
     pub is_understood: bool,
+    /// Some of it was what a bad cable gives.
+    pub was_disturbed: bool,
+    pub restarts: Vec<String>,
 }
 
 /// A part of a step's message.
@@ -65,6 +68,9 @@ pub(super) struct Line<'a> {
     left: Option<Mark>,
     /// When the rig's last octet ends at the latest.
     busy_until: Instant,
+    octets_sent: usize,
+    /// The rig's last message, or the verb of a later control request.
+    pub last_stimulus: Option<String>,
 }
 
 impl<'a> Line<'a> {
@@ -82,6 +88,8 @@ impl<'a> Line<'a> {
             sender: Sender::Step,
             left: None,
             busy_until: started,
+            octets_sent: 0,
+            last_stimulus: None,
         }
     }
 
@@ -105,23 +113,46 @@ impl<'a> Line<'a> {
 
     pub fn sent(&mut self, burst: &Burst) -> (Vec<Observation>, Option<LateAnswer>) {
         let mut observations = Vec::new();
+        self.octets_sent += burst.octets.len();
         self.observer.feed(Side::Rig, burst, &mut observations);
         let observations = self.keep_messages(observations);
         (observations, self.account_for(burst))
     }
 
-    fn keep_messages(&mut self, mut observations: Vec<Observation>) -> Vec<Observation> {
-        for message in observations.extract_if(.., |it| matches!(it, Observation::Message(_))) {
-            if let Observation::Message(seen) = message
-                && seen.from == Side::Device
-            {
-                self.heard.is_understood =
-                    self.heard.is_understood || !self.catalogue.is_junk(seen.message.name);
-                self.heard.messages += 1;
-                self.arrivals.push_back(seen);
+    /// Takes out what concerns the line, and gives the rest.
+    fn keep_messages(&mut self, observations: Vec<Observation>) -> Vec<Observation> {
+        let mut rest = Vec::new();
+        for observation in observations {
+            match observation {
+                Observation::Message(seen) if seen.from == Side::Device => self.arrive(seen),
+                Observation::Message(seen) => self.note_stimulus(&seen),
+                Observation::Disturbed => self.heard.was_disturbed = true,
+                Observation::Restarted => self.heard.restarts.extend(self.last_stimulus.clone()),
+                other => rest.push(other),
             }
         }
-        observations
+        rest
+    }
+
+    fn arrive(&mut self, seen: Seen) {
+        if self.catalogue.is_junk(seen.message.name) {
+            self.heard.was_disturbed = true;
+        } else {
+            self.heard.is_understood = true;
+        }
+        self.heard.messages += 1;
+        self.arrivals.push_back(seen);
+    }
+
+    /// The tester's own acknowledgements would hide the message that a step chose to send.
+    fn note_stimulus(&mut self, seen: &Seen) {
+        if matches!(self.sender, Sender::Step) || self.last_stimulus.is_none() {
+            self.last_stimulus = Some(seen.message.name.into());
+        }
+    }
+
+    pub fn exposure(&self) -> Exposure {
+        Exposure { octets: self.heard.octets + self.octets_sent, was_disturbed: self.heard.was_disturbed }
     }
 
     /// Notes when the rig's octets were on the wire.

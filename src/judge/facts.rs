@@ -1,12 +1,13 @@
 //! What a whole run shows of its device, which bears on the verdict of any one case.
 //!
 //! One case may confirm a timer on which another rests, or measure it wrong, and many may meet the
-//! same breach. The facts are sets and minima, so the order in which they are learnt never counts.
+//! same breach. The facts are sets, sums and minima, so the order in which they are learnt never counts.
 
+use super::line;
 use super::reason::Doubt;
-use super::tries::shortfalls;
+use super::tries::{Shortfall, shortfalls};
 use crate::model::{Assumption, AttemptResult, CaseInfo, Finding, Outcome, Placement, Requirement, Strength};
-use crate::record::DeviceRun;
+use crate::record::{DeviceHead, DeviceRun};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Default)]
@@ -17,6 +18,19 @@ pub struct Facts {
     confirmed: BTreeSet<String>,
     /// Each kind of breach, with the best claim among the cases that met it.
     breaches: BTreeMap<Breach, Claim>,
+    /// By case, what its attempts show of the line.
+    line_uses: BTreeMap<String, LineUse>,
+    /// Their sum.
+    line_use: LineUse,
+    /// How many rounds of each case the run makes on purpose.
+    repeats: usize,
+}
+
+#[derive(Debug, Default)]
+struct LineUse {
+    octets: usize,
+    /// By requirement, the attempts with a miss that did not come again at once.
+    scattered: BTreeMap<String, usize>,
 }
 
 /// As much of a failed finding as decides whether the device is to blame.
@@ -26,11 +40,14 @@ struct Breach {
     /// The timer that it measured wrong.
     timer: Option<String>,
     rests_on: Vec<Assumption>,
+    may_be_the_line: bool,
 }
 
 impl Breach {
-    fn of(finding: &Finding) -> Self {
+    fn of(shortfall: &Shortfall) -> Self {
+        let finding = shortfall.finding;
         Self {
+            may_be_the_line: shortfall.may_be_the_line,
             requirement: finding.requirement.clone(),
             timer: measured_timer(finding).cloned(),
             rests_on: finding.rests_on.clone(),
@@ -54,8 +71,13 @@ impl Facts {
         Self { advisory: advisory.map(|requirement| requirement.id.clone()).collect(), ..Self::default() }
     }
 
+    /// The same, for a run with this plan.
+    pub fn before(head: &DeviceHead) -> Self {
+        Self { repeats: head.rounds(), ..Self::new(&head.requirements) }
+    }
+
     pub fn of(run: &DeviceRun) -> Self {
-        let mut facts = Self::new(&run.head.requirements);
+        let mut facts = Self::before(&run.head);
         for case in &run.head.cases {
             facts.learn(&case.info, &run.results_of(&case.info.id));
         }
@@ -68,6 +90,7 @@ impl Facts {
             self.confirmed.extend(attempt.confirmed.iter().cloned());
             self.confirmed.extend(attempt.findings.iter().filter_map(confirmed_timer).cloned());
         }
+        self.learn_line_use(case, attempts);
         for shortfall in shortfalls(attempts) {
             let finding = shortfall.finding;
             if !shortfall.is_breach || self.is_advisory(finding) {
@@ -75,11 +98,47 @@ impl Facts {
             }
             let is_own = finding.requirement.as_ref().is_some_and(|id| case.requirements.contains(id));
             let claim = Claim { is_foreign: !is_own, id_length: case.id.len(), case: case.id.clone() };
-            let best = self.breaches.entry(Breach::of(finding)).or_insert_with(|| claim.clone());
+            let best = self.breaches.entry(Breach::of(&shortfall)).or_insert_with(|| claim.clone());
             if claim < *best {
                 *best = claim;
             }
         }
+    }
+
+    fn learn_line_use(&mut self, case: &CaseInfo, attempts: &[AttemptResult]) {
+        let mut used = LineUse { octets: attempts.iter().map(line::octets).sum(), ..LineUse::default() };
+        if used.octets == 0 {
+            return;
+        }
+        for id in attempts.iter().flat_map(|attempt| line::scattered(attempt, attempts)) {
+            *used.scattered.entry(id.clone()).or_default() += 1;
+        }
+        self.line_use.octets += used.octets;
+        for (id, count) in &used.scattered {
+            *self.line_use.scattered.entry(id.clone()).or_default() += count;
+        }
+        let Some(learnt_before) = self.line_uses.insert(case.id.clone(), used) else { return };
+        self.line_use.octets -= learnt_before.octets;
+        for (id, count) in learnt_before.scattered {
+            *self.line_use.scattered.entry(id).or_default() -= count;
+        }
+    }
+
+    /// The requirement is missed now and then, and more often than the line can explain.
+    pub(super) fn is_missed_too_often(&self, requirement: &str) -> bool {
+        let LineUse { octets, scattered } = &self.line_use;
+        let Some(&count) = scattered.get(requirement) else { return false };
+        let others = scattered.iter().filter(|(id, _)| *id != requirement);
+        let rivals = others.map(|(_, &count)| count).max().unwrap_or_default();
+        line::is_too_frequent(count, rivals, *octets)
+    }
+
+    fn may_be_the_line(&self, breach: &Breach) -> bool {
+        breach.may_be_the_line && !breach.requirement.as_ref().is_some_and(|id| self.is_missed_too_often(id))
+    }
+
+    pub(super) fn repeats(&self) -> usize {
+        self.repeats.max(1)
     }
 
     /// To miss this finding is only a warning.
@@ -88,8 +147,8 @@ impl Facts {
     }
 
     /// A miss fails the device only if there are none.
-    pub(super) fn doubts_about(&self, finding: &Finding) -> Vec<Doubt> {
-        self.doubts(&Breach::of(finding))
+    pub(super) fn doubts_about(&self, shortfall: &Shortfall) -> Vec<Doubt> {
+        self.doubts(&Breach::of(shortfall))
     }
 
     /// The case that is failed for the requirement, so that one breach does not fail every case.
@@ -109,7 +168,12 @@ impl Facts {
     }
 
     fn breaches_of(&self, requirement: &str) -> impl Iterator<Item = (&Breach, &Claim)> {
-        let first = Breach { requirement: Some(requirement.into()), timer: None, rests_on: Vec::new() };
+        let first = Breach {
+            requirement: Some(requirement.into()),
+            timer: None,
+            rests_on: Vec::new(),
+            may_be_the_line: false,
+        };
         let onwards = self.breaches.range(first..);
         onwards.take_while(move |(breach, _)| breach.requirement.as_deref() == Some(requirement))
     }
@@ -120,6 +184,9 @@ impl Facts {
 
     fn doubts(&self, breach: &Breach) -> Vec<Doubt> {
         let mut doubts = Vec::new();
+        if self.may_be_the_line(breach) {
+            doubts.push(Doubt::Line);
+        }
         for assumption in self.unconfirmed(&breach.rests_on) {
             if assumption.advice.is_some() {
                 doubts.push(Doubt::Unconfirmed(assumption.clone()));
@@ -140,8 +207,11 @@ impl Facts {
         let rests_on_a_guess = |breach: &Breach| {
             self.unconfirmed(&breach.rests_on).any(|assumption| assumption.advice.is_some())
         };
-        let refuting =
-            || self.breaches.keys().filter(|breach| measures_it(breach) && !rests_on_a_guess(breach));
+        let refuting = || {
+            self.breaches.keys().filter(|breach| {
+                measures_it(breach) && !rests_on_a_guess(breach) && !self.may_be_the_line(breach)
+            })
+        };
         if refuting().any(|breach| breach.requirement == excused.requirement) {
             return None;
         }

@@ -3,6 +3,7 @@
 use super::case::{CaseVerdict, Course, judge_case};
 use super::exit::Exit;
 use super::facts::Facts;
+use super::line::Health;
 use super::reason::NotRun;
 use super::requirement::Ledger;
 use super::status::{Gap, RequirementStatus, Status};
@@ -49,6 +50,7 @@ pub struct Judged<'a> {
     pub gaps: BTreeMap<String, BTreeSet<Gap>>,
     /// Those for this device's requirements.
     pub waivers: Vec<Waiver>,
+    pub line: Health,
 }
 
 impl<'a> Judged<'a> {
@@ -60,6 +62,7 @@ impl<'a> Judged<'a> {
     pub fn with_facts(facts: &Facts, run: &'a DeviceRun, protocols: &[&'a dyn Protocol]) -> Self {
         let mut ledger = Ledger::default();
         let mut cases = Vec::new();
+        let mut line = Health::default();
         for planned in &run.head.cases {
             let info = &planned.info;
             let results = run.results_of(&info.id);
@@ -69,6 +72,7 @@ impl<'a> Judged<'a> {
             };
             let verdict = judge_case(facts, info, course);
             ledger.add(info, &verdict);
+            line.add(&results, |id| facts.is_missed_too_often(id));
             cases.push(JudgedCase {
                 info,
                 standing: Standing::As(verdict.status),
@@ -85,7 +89,7 @@ impl<'a> Judged<'a> {
             .collect();
         let protocol =
             protocols.iter().copied().find(|protocol| protocol.catalogue().name == run.head.protocol);
-        Self { run, protocol, cases, requirements, gaps: ledger.gaps, waivers: Vec::new() }
+        Self { run, protocol, cases, requirements, gaps: ledger.gaps, waivers: Vec::new(), line }
     }
 
     /// No status changes: only what each case counts as.
@@ -166,7 +170,8 @@ impl<'a> Judged<'a> {
             matches!(case.verdict.skip, Some(Skip::NoMeans(_))) && case.standing != Standing::Waived
         });
         let is_all_skipped = self.count(Status::Skipped) == self.cases.len();
-        if has(Status::Inconclusive) || has(Status::NotRun) || is_all_skipped || (complete && lacked_means) {
+        let is_unfinished = self.run.stop.is_some() || has(Status::NotRun);
+        if has(Status::Inconclusive) || is_unfinished || is_all_skipped || (complete && lacked_means) {
             return Exit::Undecided;
         }
         Exit::Passed

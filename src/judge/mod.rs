@@ -11,10 +11,12 @@
 //! makes sentences: `report` does.
 
 pub mod acceptance;
+mod blocking;
 mod case;
 mod exit;
 mod facts;
 mod judged;
+mod line;
 mod reason;
 mod releases;
 mod replay;
@@ -29,10 +31,12 @@ pub mod waiver;
 #[cfg(test)]
 mod tests;
 
-pub use case::{CaseVerdict, Course, judge_alone, judge_case};
+pub use blocking::{Blocked, blocked};
+pub use case::{CaseVerdict, Course, Rounds, judge_alone, judge_case};
 pub use exit::Exit;
 pub use facts::Facts;
 pub use judged::{Judged, JudgedCase, Standing, WaiverUse, by_requirement};
+pub use line::Health;
 pub use reason::{Doubt, Miss, NotRun, Reason, ReasonKind};
 pub use releases::Origin;
 pub use replay::{Replay, replay};

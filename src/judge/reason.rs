@@ -46,6 +46,8 @@ pub enum Doubt {
     Unconfirmed(Assumption),
     /// The miss rests on a timer that the requirement `by` measured wrong.
     Refuted { timer: String, by: String },
+    /// A bad cable could have caused it, and it did not come again.
+    Line,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

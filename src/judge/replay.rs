@@ -3,7 +3,7 @@
 
 use super::tries::is_cut_off;
 use crate::engine::{self, Output, Request};
-use crate::model::{AttemptResult, Conditions, Event, Protocol};
+use crate::model::{AttemptResult, Conditions, Ending, Event, Protocol};
 use crate::record::Attempt;
 use crate::suite::Case;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,11 +24,15 @@ pub fn replay(
     attempt: &Attempt,
 ) -> Option<Replay> {
     // The device never became ready for this attempt, so the engine had no part in it.
-    if attempt.inputs.is_empty() && is_cut_off(&attempt.result) {
+    if attempt.inputs.is_empty() && is_unjudged(&attempt.result) {
         let result = AttemptResult::unjudged(attempt.result.ending.clone());
         return Some(Replay { result, requests: Vec::new(), fits: true });
     }
     catch_unwind(AssertUnwindSafe(|| feed(case, protocol, conditions, attempt))).ok()
+}
+
+fn is_unjudged(result: &AttemptResult) -> bool {
+    is_cut_off(result) || matches!(result.ending, Ending::Hung(_))
 }
 
 fn feed(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: &Attempt) -> Replay {

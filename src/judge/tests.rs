@@ -89,6 +89,8 @@ fn attempts(text: &str) -> Vec<AttemptResult> {
             finished,
             readings: Default::default(),
             confirmed: Default::default(),
+            exposure: None,
+            restarts: Vec::new(),
         }
     };
     text.split(',').filter(|_| !text.is_empty()).map(attempt).collect()

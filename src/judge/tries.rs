@@ -3,6 +3,7 @@
 //! A stall below the rig looks like a slow device, and an intermittent device looks fine in one
 //! try. So one outside try neither fails a check nor lets it pass.
 
+use super::line;
 use crate::model::{AttemptResult, Ending, Finding, Outcome, Placement};
 use std::collections::BTreeMap;
 
@@ -24,6 +25,8 @@ pub(super) struct Shortfall<'a> {
     /// The device was seen to be wrong. Otherwise the matter is open.
     pub is_breach: bool,
     pub tally: Option<Tally>,
+    /// The line could explain it, and it did not come again in the repeats.
+    pub may_be_the_line: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,6 +82,7 @@ impl<'a> Check<'a> {
             finding: telling.finding,
             is_breach: decision == Decision::Fail,
             tally: Some(self.tally()),
+            may_be_the_line: false,
         })
     }
 
@@ -120,27 +124,38 @@ pub(super) fn shortfalls(attempts: &[AttemptResult]) -> Vec<Shortfall<'_>> {
                 Outcome::Inconclusive => false,
                 Outcome::Pass | Outcome::Try { .. } => continue,
             };
-            shortfalls.push(Shortfall { attempt, finding, is_breach, tally: None });
+            let may_be_the_line =
+                is_breach && line::is_suspect(finding, result) && !line::recurs(finding, attempts);
+            shortfalls.push(Shortfall { attempt, finding, is_breach, tally: None, may_be_the_line });
         }
     }
     shortfalls.extend(checks(attempts).iter().filter_map(Check::shortfall));
     shortfalls
 }
 
-/// The attempts since the case was last begun anew, which is after each time that it was decided.
-pub fn last_round(attempts: &[AttemptResult]) -> &[AttemptResult] {
+/// A case begins anew after each time that it was decided, as with `--rerun` and `--repeat`.
+pub fn rounds(attempts: &[AttemptResult]) -> Vec<&[AttemptResult]> {
+    let mut rounds = Vec::new();
     let mut start = 0;
     for end in 1..attempts.len() {
-        if is_decided(&attempts[start..end]) {
+        // A hang comes to light only after the round that provoked it.
+        let is_sequel = matches!(attempts[end].ending, Ending::Hung(_));
+        if !is_sequel && is_decided(&attempts[start..end]) {
+            rounds.push(&attempts[start..end]);
             start = end;
         }
     }
-    &attempts[start..]
+    rounds.push(&attempts[start..]);
+    rounds
+}
+
+pub fn last_round(attempts: &[AttemptResult]) -> &[AttemptResult] {
+    rounds(attempts).pop().unwrap_or_default()
 }
 
 /// Something other than the case itself ended the attempt.
 pub(super) fn is_cut_off(attempt: &AttemptResult) -> bool {
-    matches!(attempt.ending, Ending::Silent(_) | Ending::Broken(_) | Ending::Interrupted)
+    matches!(attempt.ending, Ending::Silent(_) | Ending::Broken(_) | Ending::Interrupted | Ending::Blocked(_))
 }
 
 /// The case has run to its end, so a resumed run leaves it alone.
@@ -148,11 +163,13 @@ pub fn is_decided(attempts: &[AttemptResult]) -> bool {
     !needs_another(attempts) && !attempts.last().is_some_and(is_cut_off)
 }
 
-/// Another attempt is made only for a void one, or for a timing check that is still open.
+/// Another attempt is made only for a void one, for a miss that the line could explain, or for a
+/// timing check that is still open.
 pub fn needs_another(attempts: &[AttemptResult]) -> bool {
     let Some(last) = attempts.last() else { return true };
     match last.ending {
         Ending::Void(_) if attempts.len() < LEAST_BUDGET => true,
+        Ending::Completed | Ending::Stopped if line::wants_a_repeat(attempts) => true,
         Ending::Completed | Ending::Void(_) => {
             checks(attempts).iter().any(|check| check.wants_a_try(attempts))
         }

@@ -7,9 +7,9 @@ use super::judged::Judged;
 use super::replay::replay;
 use super::status::Status;
 use super::suites;
-use super::tries::{last_round, needs_another};
+use super::tries::{last_round, needs_another, rounds};
 use crate::document::Problems;
-use crate::model::{AttemptResult, Conditions, Protocol};
+use crate::model::{AttemptResult, Conditions, Ending, Protocol};
 use crate::plan::{Selection, plan};
 use crate::protocols::Sources;
 use crate::record::{Attempt, DeviceRun, Entry, Intent, Reader, RecordError, RecordFile, Run};
@@ -86,8 +86,8 @@ struct Check<'a> {
     replaced: Vec<(String, usize, AttemptResult)>,
     /// How many attempts at each case have come by.
     counts: BTreeMap<String, usize>,
-    /// The last attempt since the line was opened: its case and its end.
-    previous: Option<(String, Instant)>,
+    /// For each copy of the bench, the last attempt since the line was opened: its case and its end.
+    previous: BTreeMap<usize, (String, Instant)>,
 }
 
 /// `run` is what `file` alone was read as.
@@ -116,7 +116,7 @@ pub fn verify(
             Entry::Opened { device, octet_time, .. } => {
                 let Some(check) = checks.get_mut(&device) else { continue };
                 check.conditions.octet_time = octet_time.unwrap_or(check.recorded.head.conditions.octet_time);
-                check.previous = None;
+                check.previous.clear();
             }
             Entry::Attempt(attempt) => {
                 let Some(check) = checks.get_mut(&attempt.device) else { continue };
@@ -159,7 +159,7 @@ impl<'a> Check<'a> {
             cases: suite.cases.into_iter().map(|case| (case.info.id.clone(), case)).collect(),
             replaced: Vec::new(),
             counts: BTreeMap::new(),
-            previous: None,
+            previous: BTreeMap::new(),
         }
     }
 
@@ -171,7 +171,7 @@ impl<'a> Check<'a> {
         }
         let index = self.count(id);
         self.counts.insert(id.clone(), index + 1);
-        self.previous = Some((id.clone(), attempt.ended));
+        self.previous.insert(attempt.copy, (id.clone(), attempt.ended));
 
         let generated = self.recorded.generated.get(id);
         let generated = generated
@@ -194,11 +194,12 @@ impl<'a> Check<'a> {
     }
 
     fn misplacement(&self, attempt: &Attempt) -> Option<AttemptFlaw> {
-        let (previous, ended) = self.previous.as_ref()?;
+        let (previous, ended) = self.previous.get(&attempt.copy)?;
         if attempt.started < *ended {
             return Some(AttemptFlaw::Overlaps);
         }
-        let is_uncalled = *previous == attempt.case && !self.needs_another(previous);
+        let is_sequel = matches!(attempt.result.ending, Ending::Hung(_));
+        let is_uncalled = *previous == attempt.case && !is_sequel && !self.needs_another(previous);
         is_uncalled.then_some(AttemptFlaw::Uncalled)
     }
 
@@ -210,7 +211,8 @@ impl<'a> Check<'a> {
     fn needs_another(&self, id: &str) -> bool {
         let mut results = self.recorded.results_of(id);
         results.truncate(self.count(id));
-        needs_another(last_round(&results))
+        let rounds = rounds(&results);
+        rounds.len() < self.recorded.head.rounds() || needs_another(last_round(&results))
     }
 
     fn unfinished(&self) -> impl Iterator<Item = &String> {

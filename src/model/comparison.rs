@@ -62,6 +62,19 @@ pub enum Expected {
     Worded(String),
 }
 
+impl Expected {
+    /// Both want the same message, and this one wants at least the fields that the other does.
+    pub fn awaits_same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (
+                Self::Message { name, fields, .. },
+                Self::Message { name: other_name, fields: other_fields, .. },
+            ) => name == other_name && other_fields.iter().all(|field| fields.contains(field)),
+            _ => self == other,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Observed {
@@ -117,7 +130,11 @@ pub enum Observed {
     /// The attempt went past one of the rig's own limits.
     Excess,
     Unworkable(StepError),
-    Crash(Crash),
+    Crash {
+        how: Crash,
+        /// The rig's last message, or the verb of its last control request.
+        after: Option<String>,
+    },
     #[serde(untagged)]
     Worded(String),
 }

@@ -31,6 +31,13 @@ pub struct Conditions {
     pub is_udp: bool,
     /// The requests that a command of the bench serves, whatever its control channel.
     pub commanded: Vec<String>,
+    /// The line could damage or lose octets. That on the virtual clock cannot.
+    #[serde(default)]
+    pub has_real_line: bool,
+    /// How long an attempt goes on after the rig's last octet, so that a crash which that octet
+    /// provokes falls in it. Zero where the bench cannot see a crash.
+    #[serde(default)]
+    pub crash_watch: Duration,
 }
 
 impl Conditions {

@@ -21,6 +21,21 @@ pub struct AttemptResult {
     pub readings: BTreeSet<(String, String)>,
     /// The readings whose form, as the rig sends it, the device was seen to take.
     pub confirmed: BTreeSet<String>,
+    /// `None` where there is no line to doubt.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exposure: Option<Exposure>,
+    /// For each time that the device went back to its start-up by itself, the rig's last message.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub restarts: Vec<String>,
+}
+
+/// How much of an attempt a real line could have spoilt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Exposure {
+    /// In both directions.
+    pub octets: usize,
+    /// Something came that a bad cable could cause, such as a wrong checksum or a repeat.
+    pub was_disturbed: bool,
 }
 
 impl AttemptResult {
@@ -32,6 +47,8 @@ impl AttemptResult {
             finished: BTreeSet::new(),
             readings: BTreeSet::new(),
             confirmed: BTreeSet::new(),
+            exposure: None,
+            restarts: Vec::new(),
         }
     }
 
@@ -45,6 +62,7 @@ impl AttemptResult {
             && self.finished == recorded.finished
             && self.readings == recorded.readings
             && self.confirmed == recorded.confirmed
+            && self.exposure == recorded.exposure
     }
 }
 
@@ -62,6 +80,16 @@ pub enum Ending {
     /// The rig or the bench broke.
     Broken(Trouble),
     Interrupted,
+    /// The case was not tried, since others have shown that its start state cannot be reached.
+    Blocked(Blockage),
+    /// After this case the device answered nothing for so long, and it did once it was restarted.
+    Hung(Duration),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Blockage {
+    /// The case that last missed on the same way.
+    pub case: String,
 }
 
 impl Ending {

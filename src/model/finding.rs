@@ -75,6 +75,11 @@ impl Finding {
         if self.outcome.is_good() { None } else { Some(cause_of(&self.seen)) }
     }
 
+    /// It went wrong before the case had reached its start state.
+    pub fn blocks_the_way(&self) -> bool {
+        self.on_the_way_to.is_some() && !self.outcome.is_good()
+    }
+
     /// The verb of the control request whose reply this judges.
     pub fn judged_request(&self) -> Option<&str> {
         match &self.source {
@@ -113,7 +118,7 @@ fn cause_of(seen: &Observed) -> Cause {
         Observed::Form(_) => Cause::UnwantedForm,
         Observed::Babble { .. } | Observed::Excess => Cause::Excess,
         Observed::Unworkable(_) => Cause::Unworkable,
-        Observed::Crash(_) => Cause::Crash,
+        Observed::Crash { .. } => Cause::Crash,
         // Apart from the last, these are only ever what was wanted.
         Observed::Silence
         | Observed::Branch(_)

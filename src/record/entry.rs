@@ -134,6 +134,12 @@ pub struct DeviceHead {
     /// The device's name, or else its role and port.
     pub label: String,
     pub shard: Option<Shard>,
+    /// It takes only what another build did not pass, so it is no part of any other run.
+    #[serde(default)]
+    pub is_retest: bool,
+    /// How many times `--repeat` runs each case.
+    #[serde(default)]
+    pub repeat: Option<usize>,
     pub protocol: String,
     pub bench: Option<Text>,
     /// `None` for a reference device in memory.
@@ -162,6 +168,10 @@ pub enum Unlike {
 }
 
 impl DeviceHead {
+    pub fn rounds(&self) -> usize {
+        self.repeat.unwrap_or(1)
+    }
+
     /// Shards run on like devices, whose serial numbers differ.
     fn compare(&self, other: &Self) -> Result<(), Unlike> {
         let are_shards = self.shard.is_some() && other.shard.is_some() && self.shard != other.shard;
@@ -266,6 +276,9 @@ pub struct LineFacts {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Attempt {
     pub device: usize,
+    /// With `--jobs`, the copy of the bench that made it. Each copy has a clock of its own.
+    #[serde(default)]
+    pub copy: usize,
     pub case: String,
     pub started: Instant,
     pub ended: Instant,
@@ -284,4 +297,8 @@ pub enum Stop {
     Silent,
     Interrupted,
     Broken(Trouble),
+    /// `--fail-fast` ended it.
+    FirstFailure,
+    /// The device crashes each time that it starts.
+    CrashLoop,
 }

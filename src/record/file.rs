@@ -6,7 +6,7 @@
 use super::error::{Damage, RecordError};
 use super::{Digest, Entry, FORMAT, Hasher, RecordFile, Run, migrate};
 use serde::de::IgnoredAny;
-use std::fs::{File, OpenOptions, TryLockError};
+use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -15,7 +15,6 @@ pub const RECORD_FILE: &str = "record.jsonl";
 const LONGEST_LINE: u64 = 1 << 29;
 const PART: u64 = 1 << 16;
 
-/// Holds the record's lock.
 pub struct Writer {
     path: PathBuf,
     file: File,
@@ -33,8 +32,9 @@ impl Writer {
             .truncate(false)
             .open(path)
             .map_err(wrong)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(RecordError::InUse(path.into()));
+        if let Some(folder) = path.parent().and_then(|folder| File::open(folder).ok()) {
+            // This makes the file's name survive a power cut, on the systems that need it and allow it.
+            let _ = folder.sync_all();
         }
         file.set_len(kept).and_then(|()| end_last_line(&mut file, kept)).map_err(wrong)?;
         Ok(Self { path: path.into(), file })
@@ -47,6 +47,11 @@ impl Writer {
         line.push(b'\n');
         self.file.write_all(&line).map_err(wrong)
     }
+
+    /// Returns once all that was appended would survive a power cut.
+    pub fn sync(&mut self) -> Result<(), RecordError> {
+        self.file.sync_data().map_err(|cause| RecordError::Write { path: self.path.clone(), cause })
+    }
 }
 
 /// Leaves the file's position at its end.
@@ -58,12 +63,14 @@ fn end_last_line(file: &mut File, length: u64) -> io::Result<()> {
     if octet == *b"\n" { Ok(()) } else { file.write_all(b"\n") }
 }
 
-/// Gives a record's entries one by one. A last line that was cut short is not part of it.
+/// Gives a record's entries one by one. A tail that a kill or a power cut has damaged is no part of it.
 pub struct Reader {
     path: PathBuf,
     file: Box<dyn BufRead>,
     line: Vec<u8>,
     number: usize,
+    octets_read: u64,
+    /// Up to the end of the last entry.
     length: u64,
     /// `None` until the header is read.
     format: Option<u32>,
@@ -84,6 +91,7 @@ impl Reader {
             file: Box::new(file),
             line: Vec::new(),
             number: 0,
+            octets_read: 0,
             length: 0,
             format: None,
             is_cut: false,
@@ -104,12 +112,38 @@ impl Reader {
         if self.format.is_none() {
             self.format = Some(format_of(line).map_err(|damage| self.damaged(damage))?);
         }
-        let mut entry =
-            serde_json::from_slice(line).map_err(|error| self.damaged(Damage::Unreadable(error)))?;
+        let mut entry = match serde_json::from_slice(line) {
+            Ok(entry) => entry,
+            Err(error) => return self.end_at_damage(error).map(|()| None),
+        };
+        self.take_line();
         if self.format == Some(1) {
             migrate::from_format_1(&mut entry);
         }
         Ok(Some(entry))
+    }
+
+    /// A power cut can leave zeros or old data where the last lines should be. Damage with a whole
+    /// line after it has another cause, and so has a whole line that is no entry.
+    fn end_at_damage(&mut self, error: serde_json::Error) -> Result<(), RecordError> {
+        let refusal = self.damaged(Damage::Unreadable(error));
+        loop {
+            let line = content(&self.line);
+            if line.starts_with(b"{") && serde_json::from_slice::<IgnoredAny>(line).is_ok() {
+                return Err(refusal);
+            }
+            if !self.advance()? {
+                self.is_cut = true;
+                return Ok(());
+            }
+        }
+    }
+
+    /// Counts the line last read as a part of the record.
+    fn take_line(&mut self) {
+        self.length = self.octets_read;
+        self.hasher.add(content(&self.line));
+        self.hasher.add(b"\n");
     }
 
     /// The number of the line last read, from 1.
@@ -119,7 +153,9 @@ impl Reader {
 
     /// Of the whole record. It is that of the file, unless a copy has changed the line ends.
     pub fn digest(mut self) -> Result<Digest, RecordError> {
-        while self.advance()? {}
+        while self.advance()? {
+            self.take_line();
+        }
         Ok(self.hasher.finish())
     }
 
@@ -128,18 +164,14 @@ impl Reader {
         loop {
             self.line.clear();
             self.number += 1;
-            let length = self.read_line()?;
+            self.octets_read += self.read_line()?;
+            let line = content(&self.line);
             // An editor may take the line feed from a last line that is whole.
-            if !self.line.ends_with(b"\n")
-                && serde_json::from_slice::<IgnoredAny>(content(&self.line)).is_err()
-            {
-                self.is_cut |= !content(&self.line).is_empty();
+            if !self.line.ends_with(b"\n") && serde_json::from_slice::<IgnoredAny>(line).is_err() {
+                self.is_cut |= !line.is_empty();
                 return Ok(false);
             }
-            self.length += length;
-            if !content(&self.line).is_empty() {
-                self.hasher.add(content(&self.line));
-                self.hasher.add(b"\n");
+            if !line.is_empty() {
                 return Ok(true);
             }
         }
@@ -153,7 +185,10 @@ impl Reader {
             let read = read.and_then(|()| part.read_until(b'\n', &mut self.line));
             if read.map_err(|cause| RecordError::Read { path: self.path.clone(), cause })? == 0 {
                 break;
-            } else if self.line.len() as u64 >= PART && !content(&self.line).starts_with(b"{") {
+            } else if self.line.len() as u64 >= PART
+                && self.format.is_none()
+                && !content(&self.line).starts_with(b"{")
+            {
                 return Err(self.damaged(Damage::NotJson));
             } else if self.line.len() as u64 > LONGEST_LINE {
                 return Err(self.damaged(Damage::TooLong(LONGEST_LINE >> 20)));

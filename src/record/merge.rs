@@ -16,6 +16,8 @@ pub enum MergeError {
     Device(String, Unlike),
     #[error("it is one of {0} shards, and an earlier part is one of {1}")]
     ShardCount(usize, usize),
+    #[error("a run with --last-failed stands alone; --rerun repeats cases for the same report")]
+    LastFailed,
 }
 
 /// Every attempt of either part stands. `part` is the later.
@@ -25,6 +27,9 @@ pub fn merge(whole: &mut Run, part: Run) -> Result<(), MergeError> {
         return Err(MergeError::Twice);
     } else if !whole.header.has_same_suites(&part.header) {
         return Err(MergeError::Suites);
+    }
+    if whole.devices.iter().chain(&part.devices).any(|device| device.head.is_retest) {
+        return Err(MergeError::LastFailed);
     }
     let mut unmatched: Vec<&mut DeviceRun> = whole.devices.iter_mut().collect();
     for mut device in part.devices {

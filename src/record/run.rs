@@ -143,7 +143,8 @@ impl DeviceRun {
                 part.conditions.octet_time = octet_time.unwrap_or(self.head.conditions.octet_time);
                 part.was_unpaced |= part.conditions.octet_time == Duration::ZERO;
                 self.lines.push(line);
-                self.set_stop(None);
+                // This stands if the run is killed, and so never closes the line.
+                self.set_stop(Some(Stop::Interrupted));
             }
             Entry::Generated { suite, case, .. } => {
                 self.generated.insert(case.info.id.clone(), suite);

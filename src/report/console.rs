@@ -4,12 +4,12 @@
 use super::detail::explain;
 use super::text::{Rows, Styled, one_line};
 use super::{facts, outcome, reasons};
-use crate::judge::acceptance::{Assessment, worst};
-use crate::judge::stand_in::stand_ins;
-use crate::judge::{CaseVerdict, Judged, RequirementStatus, Standing, Status};
+use crate::judge::acceptance::{Acceptance, Assessment, worst};
+use crate::judge::stand_in::{StandIn, stand_ins};
+use crate::judge::{CaseVerdict, Judged, RequirementStatus, Standing, Status, blocked};
 use crate::model::text::counted;
-use crate::model::{CaseInfo, Strength};
-use std::collections::BTreeMap;
+use crate::model::{CaseInfo, LineErrors, Strength};
+use std::collections::{BTreeMap, BTreeSet};
 
 const STATUS_WIDTH: usize = 13;
 
@@ -36,18 +36,39 @@ pub fn case_line(label: &str, info: &CaseInfo, verdict: &CaseVerdict, notes: &[S
 
 /// All that ends a run.
 pub fn ending(devices: &[Judged], assessments: &[Assessment]) -> Styled {
-    let mut text = findings(devices);
+    let mut text = findings(devices, summary);
     push_outcome(&mut text, devices, assessments);
     text.push(closing_line(devices));
     text
 }
 
-/// The same with no outcome, for a run that has no record.
-pub fn conclusion(devices: &[Judged]) -> String {
-    format!("{}{}", findings(devices), closing_line(devices))
+/// The end of a run that nobody wants to accept a device by: a few picked cases, or the reference devices.
+pub fn brief_ending(devices: &[Judged], assessments: &[Assessment]) -> Styled {
+    let mut text = findings(devices, results);
+    let acceptance = worst(assessments);
+    let is_reference = devices.iter().all(|device| stand_ins(device).contains(&StandIn::VirtualClock));
+    let caveat = match acceptance {
+        Acceptance::Incomplete if is_reference => ", since these are the rig's own reference devices",
+        Acceptance::Incomplete => ", since only a part of the suites was run",
+        _ => "",
+    };
+    text.push(format!("\noutcome: {acceptance}{caveat}"));
+    text.push(closing_line(devices));
+    let cases = || devices.iter().flat_map(|device| &device.cases);
+    if cases().all(|case| case.verdict.status.has_passed())
+        && devices.iter().all(|device| device.run.stop.is_none())
+    {
+        text.push_toned(Status::Pass, format!("Success: {} passed.", counted(cases().count(), "case")));
+    }
+    text
 }
 
-fn findings(devices: &[Judged]) -> Styled {
+/// The same with no outcome, for a run that has no record.
+pub fn conclusion(devices: &[Judged]) -> String {
+    format!("{}{}", findings(devices, summary), closing_line(devices))
+}
+
+fn findings(devices: &[Judged], rows_of: fn(&Judged) -> Rows) -> Styled {
     let mut text = Styled::default();
     for device in devices {
         push_details(&mut text, device);
@@ -55,7 +76,7 @@ fn findings(devices: &[Judged]) -> Styled {
     for device in devices {
         let head = &device.run.head;
         text.push(format!("\n{} (role {})\n", one_line(&head.label), head.conditions.role));
-        for (label, fact) in summary(device) {
+        for (label, fact) in rows_of(device) {
             text.push(format!("  {label:16}{}\n", one_line(&fact)));
         }
     }
@@ -63,7 +84,13 @@ fn findings(devices: &[Judged]) -> Styled {
 }
 
 fn push_details(text: &mut Styled, device: &Judged) {
-    for case in &device.cases {
+    let mut told_otherwise = BTreeSet::new();
+    for group in blocked(&device.cases) {
+        // Where no failure explains them, the first case must.
+        let others = group.cases.iter().skip(usize::from(group.cause.is_none()));
+        told_otherwise.extend(others.map(|case| &case.info.id));
+    }
+    for case in device.cases.iter().filter(|case| !told_otherwise.contains(&case.info.id)) {
         let status = case.verdict.status;
         if !status.is_troubled() && status != Status::Warning {
             continue;
@@ -118,18 +145,29 @@ fn closing_line(devices: &[Judged]) -> String {
     text + ".\n"
 }
 
-/// What a reader must know beside the verdicts.
-pub(super) fn summary(device: &Judged) -> Rows {
+/// What came of the cases.
+fn results(device: &Judged) -> Rows {
     let run = device.run;
     let mut rows = vec![("cases", facts::tally(device))];
-    for (label, status) in
-        [("failed", RequirementStatus::Fail), ("inconclusive", RequirementStatus::Inconclusive)]
+    let groups = blocked(&device.cases);
+    let grouped = groups.iter().flat_map(|group| &group.cases).flat_map(|case| &case.info.requirements);
+    let grouped: BTreeSet<&str> = grouped.map(String::as_str).collect();
+    let mut inconclusive = device.requirements_with(RequirementStatus::Inconclusive);
+    inconclusive.retain(|id| !grouped.contains(id));
+    for (label, ids) in
+        [("failed", device.requirements_with(RequirementStatus::Fail)), ("inconclusive", inconclusive)]
     {
-        let ids = device.requirements_with(status);
         if !ids.is_empty() {
             rows.push((label, ids.join(" ")));
         }
     }
+    rows.extend(groups.iter().map(|group| ("blocked", reasons::blocked(group))));
+    for case in device.cases.iter().filter(|_| run.head.repeat.is_some()) {
+        if let Some(rounds) = reasons::rounds(case.verdict.rounds) {
+            rows.push(("repeated", format!("{} {rounds}", case.info.id)));
+        }
+    }
+    rows.extend(facts::restarts(run).into_iter().map(|restart| ("restart", restart)));
     rows.extend(skips(device));
     for (waiver, state) in device.waiver_uses() {
         let state = outcome::waiver_use(state);
@@ -138,6 +176,20 @@ pub(super) fn summary(device: &Judged) -> Rows {
             format!("{}: {state} (until {}: {})", waiver.requirement, waiver.expires, waiver.reason),
         ));
     }
+    let has_troubled_line = device.line.doubts > 0 || device.line.errors != LineErrors::default();
+    if has_troubled_line {
+        rows.extend(facts::line_health(device.line).map(|health| ("line health", health)));
+    }
+    if let Some(stop) = &run.stop {
+        rows.push(("stopped", facts::stop(stop)));
+    }
+    rows
+}
+
+/// The results, and what a reader must know beside them.
+pub(super) fn summary(device: &Judged) -> Rows {
+    let run = device.run;
+    let mut rows = results(device);
     if let Some(firmware) = &run.head.firmware {
         rows.push(("firmware", facts::firmware(firmware)));
     }
@@ -155,9 +207,6 @@ pub(super) fn summary(device: &Judged) -> Rows {
     }
     for stand_in in stand_ins(device) {
         rows.push(("note", facts::stand_in(stand_in).into()));
-    }
-    if let Some(stop) = &run.stop {
-        rows.push(("stopped", facts::stop(stop)));
     }
     rows
 }

@@ -1,10 +1,13 @@
 //! The facts of a run, in the words that every report uses.
 
 use super::text::span;
+use super::words;
 use crate::judge::stand_in::StandIn;
-use crate::judge::{Judged, Status};
-use crate::model::{Settings, Tolerance};
+use crate::judge::{Health, Judged, Status};
+use crate::model::text::counted;
+use crate::model::{LineErrors, Settings, Tolerance};
 use crate::record::{DeviceRun, Firmware, Stop};
+use std::collections::{BTreeMap, BTreeSet};
 
 pub fn tally(device: &Judged) -> String {
     let passed = device.count(Status::Pass) + device.count(Status::Warning);
@@ -49,6 +52,37 @@ pub fn line(run: &DeviceRun) -> Vec<(&'static str, String)> {
     rows.into_iter().flatten().collect()
 }
 
+/// `None` where there was no line to doubt.
+pub fn line_health(health: Health) -> Option<String> {
+    if health.octets == 0 {
+        return None;
+    }
+    let mut text =
+        format!("{} about the line in {}", counted(health.doubts, "doubt"), counted(health.octets, "octet"));
+    if health.errors != LineErrors::default() {
+        text += &format!("; the driver counted {}", words::line_errors(&health.errors));
+    }
+    Some(text)
+}
+
+/// Each time that the device went back to its start-up by itself, lawfully or not.
+pub fn restarts(run: &DeviceRun) -> Vec<String> {
+    let mut cases_by_stimulus = BTreeMap::<&String, BTreeSet<&String>>::new();
+    for attempt in run.attempts.values().flatten() {
+        for stimulus in &attempt.result.restarts {
+            cases_by_stimulus.entry(stimulus).or_default().insert(&attempt.case);
+        }
+    }
+    let tell = |(stimulus, cases): (&String, BTreeSet<&String>)| {
+        let place = match Vec::from_iter(cases)[..] {
+            [only] => only.clone(),
+            ref several => counted(several.len(), "case"),
+        };
+        format!("the device restarted after `{stimulus}`, in {place}")
+    };
+    cases_by_stimulus.into_iter().map(tell).collect()
+}
+
 /// Each text once, in order. `None` if there is none.
 pub fn distinct<'a>(texts: impl Iterator<Item = &'a String>) -> Option<String> {
     let mut seen = Vec::new();
@@ -76,6 +110,8 @@ pub fn stop(stop: &Stop) -> String {
     match stop {
         Stop::Silent => "the device was silent".into(),
         Stop::Interrupted => "the run was interrupted".into(),
+        Stop::FirstFailure => "--fail-fast ended it at the first failure".into(),
+        Stop::CrashLoop => "the device crashes as it starts".into(),
         Stop::Broken(cause) => format!("the bench broke, and the device is not to blame: {cause}"),
     }
 }

@@ -45,6 +45,8 @@ fn case(case: &JudgedCase) -> Value {
         "requirements": case.info.requirements,
         "verdict": verdict.to_string(),
         "status": status.to_string(),
+        "rounds": case.verdict.rounds.all,
+        "failed-rounds": case.verdict.rounds.failed,
         "waived": case.standing == Standing::Waived,
         "seconds": case.length.as_secs_f64(),
         "reasons": case.verdict.reasons.iter().map(reasons::headline).collect::<Value>(),

@@ -2,8 +2,8 @@
 //!
 //! Each device is a test suite, and each case a test case with the status that the judge gave it.
 
-use super::{console, explain, reasons};
-use crate::judge::{Judged, JudgedCase, Standing, Status};
+use super::{console, explain, facts, reasons};
+use crate::judge::{Exit, Judged, JudgedCase, Standing, Status};
 use crate::model::text::{brief, printable};
 use crate::record::Stop;
 use junit_report::{OffsetDateTime, Report, TestCaseBuilder, TestSuite};
@@ -13,7 +13,8 @@ pub const JUNIT_FILE: &str = "junit.xml";
 const LONGEST_MESSAGE: usize = 1_000;
 const LONGEST_TEXT: usize = 16_000;
 
-pub fn xml(devices: &[Judged], started: jiff::Timestamp) -> String {
+/// With `complete`, a case that the bench lacks the means for leaves the run undecided.
+pub fn xml(devices: &[Judged], started: jiff::Timestamp, complete: bool) -> String {
     let mut report = Report::new();
     report.add_testsuites(devices.iter().enumerate().map(|(index, device)| {
         // CI servers drop a case whose class and name are another's.
@@ -24,7 +25,7 @@ pub fn xml(devices: &[Judged], started: jiff::Timestamp) -> String {
             device.run.head.protocol,
             if has_twin { format!(".device-{}", index + 1) } else { String::new() }
         );
-        suite(device, &attribute(&class), started)
+        suite(device, &attribute(&class), started, complete)
     }));
     let mut written = Vec::new();
     // Writing to memory cannot fail.
@@ -32,7 +33,7 @@ pub fn xml(devices: &[Judged], started: jiff::Timestamp) -> String {
     mend_suite_tags(&String::from_utf8_lossy(&written), devices)
 }
 
-fn suite(device: &Judged, class: &str, started: jiff::Timestamp) -> TestSuite {
+fn suite(device: &Judged, class: &str, started: jiff::Timestamp, complete: bool) -> TestSuite {
     let mut suite = TestSuite::new(&attribute(&device.run.head.label));
     suite.set_timestamp(
         OffsetDateTime::from_unix_timestamp(started.as_second().max(0)).unwrap_or(OffsetDateTime::UNIX_EPOCH),
@@ -44,7 +45,28 @@ fn suite(device: &Judged, class: &str, started: jiff::Timestamp) -> TestSuite {
             .collect::<String>(),
     ));
     suite.add_testcases(device.cases.iter().map(|case| test_case(device, case).set_classname(class).build()));
+    if let Some(flaw) = flaw_of_the_run(device, complete) {
+        let mut whole = TestCaseBuilder::error(
+            "the run as a whole",
+            junit_report::Duration::ZERO,
+            "error",
+            &attribute(&flaw),
+        );
+        suite.add_testcase(whole.set_classname(class).build());
+    }
     suite
+}
+
+/// A run that does not end with exit code 0 must not look green, even if no case is red.
+fn flaw_of_the_run(device: &Judged, complete: bool) -> Option<String> {
+    let is_red = |case| counts_as(case).is_troubled() || counts_as(case) == Status::NotRun;
+    if device.exit(complete) == Exit::Passed || device.cases.iter().any(is_red) {
+        return None;
+    }
+    Some(match &device.run.stop {
+        Some(stop) => format!("the run stopped early: {}", facts::stop(stop)),
+        None => "cases were skipped that had to be checked".into(),
+    })
 }
 
 fn test_case(device: &Judged, case: &JudgedCase) -> TestCaseBuilder {
@@ -57,6 +79,9 @@ fn test_case(device: &Judged, case: &JudgedCase) -> TestCaseBuilder {
     {
         status = Status::Error;
         message = format!("{message}: {trouble}");
+    }
+    if let Some(rounds) = reasons::rounds(case.verdict.rounds).filter(|_| device.run.head.repeat.is_some()) {
+        message = format!("{rounds} | {message}");
     }
     let message = attribute(&message);
     let details = text(&format!("{}\n{}", case.info.title, explain(device, case)));

@@ -3,8 +3,9 @@
 //! Each reason has a headline, and may have remarks. The views share them, so they tell it alike.
 
 use super::words;
-use crate::judge::{Doubt, Gap, Miss, NotRun, Reason, ReasonKind};
+use crate::judge::{Blocked, Doubt, Gap, Miss, NotRun, Reason, ReasonKind, Rounds};
 use crate::model::Ending;
+use crate::model::text::counted;
 use crate::record::Stop;
 
 /// One line, which starts with the requirement's id if there is one.
@@ -48,6 +49,9 @@ fn doubt(doubt: &Doubt) -> Option<String> {
     match doubt {
         Doubt::Unconfirmed(assumption) => words::advice(assumption),
         Doubt::Refuted { timer, by } => Some(format!("this rests on {timer}, which {by} found wrong")),
+        Doubt::Line => Some(
+            "the line could have caused this, and it did not come again: a clean --rerun settles it".into(),
+        ),
     }
 }
 
@@ -57,6 +61,13 @@ fn early_ending(ending: &Ending, attempts: usize) -> Option<String> {
         Ending::Silent(silence) => Some(words::silence(silence)),
         Ending::Broken(cause) => Some(cause.to_string()),
         Ending::Interrupted => Some("not run to its end: the run was interrupted".into()),
+        Ending::Blocked(blockage) => Some(format!(
+            "not tried: it prepares as {} does, which did not reach its start state",
+            blockage.case
+        )),
+        Ending::Hung(length) => Some(format!(
+            "the device hung: after this case it answered nothing for {length}, and it did once it was restarted"
+        )),
         Ending::Completed | Ending::Stopped | Ending::Skipped(_) => None,
     }
 }
@@ -66,7 +77,31 @@ fn not_run(why: &NotRun) -> &'static str {
         NotRun::Stopped(Stop::Silent) => "the device was silent",
         NotRun::Stopped(Stop::Broken(_)) => "the bench broke",
         NotRun::Stopped(Stop::Interrupted) => "the run was interrupted",
+        NotRun::Stopped(Stop::FirstFailure) => "--fail-fast ended the run",
+        NotRun::Stopped(Stop::CrashLoop) => "the device crashes as it starts",
         NotRun::MissingShard => "its shard is missing",
+    }
+}
+
+/// "failed 3 of 20". `None` if every round passed.
+pub fn rounds(Rounds { all, failed, inconclusive }: Rounds) -> Option<String> {
+    match (failed, inconclusive) {
+        (0, 0) => None,
+        (_, 0) => Some(format!("failed {failed} of {all}")),
+        (0, _) => Some(format!("inconclusive in {inconclusive} of {all}")),
+        _ => Some(format!("failed {failed} of {all}, and inconclusive in {inconclusive}")),
+    }
+}
+
+pub fn blocked(group: &Blocked) -> String {
+    let cases = counted(group.cases.len(), "case");
+    let goal = match &group.finding.on_the_way_to {
+        Some(state) => format!("reach the state {state}"),
+        None => "get to their checks".into(),
+    };
+    match group.cause {
+        Some(requirement) => format!("{cases} cannot {goal}, since {requirement} fails"),
+        None => format!("{cases} cannot {goal}: see {}", group.cases[0].info.id),
     }
 }
 

@@ -92,7 +92,8 @@ fn observation(seen: &Observed, expected: &Expected) -> String {
         Observed::Excess if matches!(expected, Expected::Within(Cap::Length(_))) => "no end to it".into(),
         Observed::Excess => "more".into(),
         Observed::Unworkable(error) => error.to_string(),
-        Observed::Crash(how) => crash(how),
+        Observed::Crash { how, after: None } => crash(how),
+        Observed::Crash { how, after: Some(stimulus) } => format!("{}, after `{stimulus}`", crash(how)),
         Observed::Breach(text) | Observed::Form(text) | Observed::Worded(text) => text.clone(),
     }
 }

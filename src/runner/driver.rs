@@ -88,6 +88,7 @@ impl Driver<'_> {
     fn recorded(&self, case: &Case, started: Instant, inputs: Vec<Input>, result: AttemptResult) -> Attempt {
         Attempt {
             device: self.device,
+            copy: 0,
             case: case.info.id.clone(),
             started,
             ended: self.rig.now(),

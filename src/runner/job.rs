@@ -4,30 +4,21 @@
 //! record as it arises. It writes nothing itself.
 
 use super::driver::Driver;
-use super::exploration::{Exploration, Generated};
+use super::exploration::Exploration;
+use super::fail_fast::FailFast;
+use super::session::Session;
+use super::work::{Report, Work};
 use crate::bench::{AdapterModel, Bench, BenchError, Connection, Opened, Signals, WhenBusy};
 use crate::judge::tries::{self, last_round};
-use crate::model::{AttemptResult, Character, ControlKind, Ending, Trouble};
-use crate::plan::{Selection, plan};
-use crate::record::{DeviceHead, DeviceRun, Entry, Intent, Stop, Text};
-use crate::suite::{Case, Suite, files_of};
+use crate::model::{AttemptResult, Character, ControlKind};
+use crate::plan::{Selection, deal, plan};
+use crate::record::{DeviceHead, DeviceRun, Entry, Intent, PlannedCase, Stop, Text};
+use crate::suite::{Case, Suite};
 use crate::time::Duration;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-/// A device that has spoken may be stuck until a timer of its own frees it.
-const MOST_SILENT_CASES: usize = 4;
-
-/// What a job tells whoever records it.
-#[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "most reports are entries, so a box would save nothing")]
-pub enum Report {
-    Entry(Entry),
-    CaseEnded(String),
-    /// No more calls are made on the port.
-    Closing,
-}
-
+#[derive(Clone)]
 pub struct Job {
     pub bench: Bench,
     pub head: DeviceHead,
@@ -35,6 +26,10 @@ pub struct Job {
     /// The attempts that each case goes on from.
     earlier: BTreeMap<String, Vec<AttemptResult>>,
     pub exploration: Option<Exploration>,
+    pub fail_fast: Option<FailFast>,
+    /// Which copy of the bench this is, from 0, and the cases that were dealt to it.
+    pub copy: usize,
+    hand: Option<BTreeSet<String>>,
 }
 
 impl Job {
@@ -63,6 +58,8 @@ impl Job {
             laboratory: bench.paperwork.laboratory.clone(),
             label: bench.label(),
             shard: selection.shard,
+            is_retest: false,
+            repeat: None,
             protocol: suite.protocol.into(),
             bench: bench.source.as_deref().map(Text::of),
             port: bench.line().map(|line| line.port.to_string()),
@@ -71,30 +68,58 @@ impl Job {
             requirements: suite.requirements.clone(),
             cases,
         };
-        Self { bench, head, suite, earlier: BTreeMap::new(), exploration: None }
+        Self {
+            bench,
+            head,
+            suite,
+            earlier: BTreeMap::new(),
+            exploration: None,
+            fail_fast: None,
+            copy: 0,
+            hand: None,
+        }
     }
 
     /// Goes on with the plan of an earlier run, from where that stopped. Those of `again` that
     /// were decided begin anew.
     pub fn resume(&mut self, run: &DeviceRun, again: &BTreeSet<String>) {
         self.head = run.head.clone();
-        self.earlier = run
-            .attempts
-            .keys()
-            .map(|case| (case.clone(), last_round(&run.results_of(case)).into()))
-            .collect();
-        self.earlier.retain(|case, results| !(again.contains(case) && tries::is_decided(results)));
+        self.earlier = run.attempts.keys().map(|case| (case.clone(), run.results_of(case))).collect();
+        for (_, results) in self.earlier.iter_mut().filter(|(case, _)| again.contains(*case)) {
+            let unfinished = Some(last_round(results)).filter(|round| !tries::is_decided(round));
+            *results = unfinished.unwrap_or_default().to_vec();
+        }
+    }
+
+    /// Deals the cases out among at most `count` copies of the bench, which make one device's record.
+    pub fn into_copies(self, count: usize) -> Vec<Self> {
+        let lengths: Vec<_> =
+            self.to_do().iter().map(|(case, length)| (case.info.id.clone(), *length)).collect();
+        if count.min(lengths.len()) <= 1 {
+            return vec![self];
+        }
+        let hands = deal(lengths, count).into_iter().filter(|hand| !hand.is_empty());
+        hands.enumerate().map(|(copy, hand)| Self { copy, hand: Some(hand), ..self.clone() }).collect()
     }
 
     /// The cases that are still to run, with their expected durations.
     pub fn to_do(&self) -> Vec<(&Case, Duration)> {
-        let is_open = |id| self.earlier.get(id).is_none_or(|results| !tries::is_decided(results));
-        let planned = self
-            .head
-            .cases
-            .iter()
-            .filter(|planned| planned.intent == Intent::Run && is_open(&planned.info.id));
-        planned.filter_map(|planned| Some((self.suite.case(&planned.info.id)?, planned.expected))).collect()
+        let rounds = self.head.rounds();
+        let is_due = |planned: &&PlannedCase| {
+            let id = &planned.info.id;
+            let earlier = tries::rounds(self.earlier_at(id));
+            let is_open =
+                earlier.len() < rounds || !earlier.last().is_some_and(|round| tries::is_decided(round));
+            let is_dealt = self.hand.as_ref().is_none_or(|hand| hand.contains(id));
+            planned.intent == Intent::Run && is_open && is_dealt
+        };
+        let due = self.head.cases.iter().filter(is_due);
+        due.filter_map(|planned| Some((self.suite.case(&planned.info.id)?, planned.expected * rounds as i64)))
+            .collect()
+    }
+
+    fn earlier_at(&self, case: &str) -> &[AttemptResult] {
+        self.earlier.get(case).map_or(&[], Vec::as_slice)
     }
 
     pub fn run(&self, device: usize, opened: Result<Opened, BenchError>, report: &mut dyn FnMut(Report)) {
@@ -111,7 +136,16 @@ impl Job {
         rig.take_thread();
         let driver =
             Driver { device, protocol: self.bench.protocol, conditions: &conditions, rig: rig.as_mut() };
-        let ran = Session { job: self, driver, report, silences_left: 1 }.run();
+        let cases = self.to_do().into_iter().map(|(case, _)| (case, self.earlier_at(&case.info.id)));
+        let work = Work {
+            bench: &self.bench,
+            head: &self.head,
+            copy: self.copy,
+            cases: cases.collect(),
+            exploration: self.exploration.as_ref(),
+            fail_fast: self.fail_fast.as_ref(),
+        };
+        let ran = Session::new(&work, driver, report).run();
         report(Report::Closing);
         rig.close().map_err(|error| Stop::Broken(error.into()))?;
         ran
@@ -126,62 +160,6 @@ impl Job {
             }
         });
         run
-    }
-}
-
-/// A job on an open line.
-struct Session<'a> {
-    job: &'a Job,
-    driver: Driver<'a>,
-    report: &'a mut dyn FnMut(Report),
-    /// So many silent cases in a row end the run.
-    silences_left: usize,
-}
-
-impl Session<'_> {
-    fn run(&mut self) -> Result<(), Stop> {
-        for (case, _) in self.job.to_do() {
-            self.run_case(case)?;
-        }
-        match &self.job.exploration {
-            Some(exploration) => self.explore(exploration),
-            None => Ok(()),
-        }
-    }
-
-    fn explore(&mut self, exploration: &Exploration) -> Result<(), Stop> {
-        let bench = &self.job.bench;
-        let common = files_of(bench.protocol.catalogue(), &exploration.common);
-        let exploration = Exploration { common, ..*exploration };
-        let until = self.driver.rig.now() + exploration.length;
-        let mut index = 0;
-        while self.driver.rig.now() < until {
-            let generated = exploration.generate(index, bench, self.driver.conditions);
-            let Generated { suite, case, planned } =
-                generated.map_err(|error| Stop::Broken(Trouble::other(error)))?;
-            (self.report)(Report::Entry(Entry::Generated {
-                device: self.driver.device,
-                suite,
-                case: planned,
-            }));
-            self.run_case(&case)?;
-            index += 1;
-        }
-        Ok(())
-    }
-
-    fn run_case(&mut self, case: &Case) -> Result<(), Stop> {
-        let mut results = self.job.earlier.get(&case.info.id).cloned().unwrap_or_default();
-        self.driver
-            .run_case(case, &mut results, |attempt| (self.report)(Report::Entry(Entry::Attempt(attempt))));
-        (self.report)(Report::CaseEnded(case.info.id.clone()));
-        match results.pop().map(|result| result.ending) {
-            Some(Ending::Broken(trouble)) => return Err(Stop::Broken(trouble)),
-            Some(Ending::Interrupted) => return Err(Stop::Interrupted),
-            Some(Ending::Silent(_)) => self.silences_left -= 1,
-            _ => self.silences_left = MOST_SILENT_CASES,
-        }
-        if self.silences_left == 0 { Err(Stop::Silent) } else { Ok(()) }
     }
 }
 

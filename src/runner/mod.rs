@@ -6,12 +6,18 @@
 
 mod driver;
 mod exploration;
+mod fail_fast;
 mod job;
+mod obstacles;
 mod probes;
+mod session;
 mod supervisor;
+mod work;
 
 pub use driver::Driver;
 pub use exploration::Exploration;
-pub use job::{Job, Report};
+pub use fail_fast::FailFast;
+pub use job::Job;
 pub use probes::{has_passed, probes};
 pub use supervisor::supervise;
+pub use work::Report;

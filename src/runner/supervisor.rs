@@ -3,14 +3,15 @@
 //! The jobs send their reports to the calling thread, so writing the record and the console never happens
 //! on a line's thread. A job that shows no heartbeat for ten seconds is closed as broken.
 
-use super::job::{Job, Report};
+use super::job::Job;
+use super::work::Report;
 use crate::bench::{BenchError, Opened, Signals};
 use crate::model::Trouble;
 use crate::record::{Entry, Stop};
 use crate::time::Duration;
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 
 const WATCH_PERIOD: Duration = Duration::from_millis(500);
 /// Periods, not seconds, are counted, so that a suspended machine is not taken for a hung port.
@@ -18,45 +19,66 @@ const MOST_STILL_PERIODS: u32 = 20;
 /// A virtual device outruns the record, and must then wait for it. No real line comes near this.
 const MOST_QUEUED: usize = 4096;
 
-/// Gives `receive` every report, with its device, on the calling thread.
+/// Gives `receive` every report, with its device, on the calling thread. The copies of a bench follow
+/// one another in `jobs`, and are one device, which is closed when the last of them is.
 pub fn supervise(
     jobs: Vec<(Job, Result<Opened, BenchError>, Signals)>,
     mut receive: impl FnMut(usize, Report),
 ) {
     let (sender, reports) = mpsc::sync_channel(MOST_QUEUED);
     let mut running = BTreeMap::new();
-    for (device, (job, opened, signals)) in jobs.into_iter().enumerate() {
+    let mut stops = Vec::new();
+    for (thread, (job, opened, signals)) in jobs.into_iter().enumerate() {
+        if job.copy == 0 {
+            stops.push(None);
+        }
+        let device = stops.len() - 1;
         let sender = sender.clone();
-        running.insert(device, Watch { signals, last_beat: 0, still_periods: 0, is_closing: false });
+        running.insert(thread, Watch { device, signals, last_beat: 0, still_periods: 0, is_closing: false });
         std::thread::spawn(move || {
             job.run(device, opened, &mut |report| {
                 // Nobody listens once the job has been given up.
-                let _ = sender.send((device, report));
+                let _ = sender.send((thread, report));
             })
         });
     }
     while !running.is_empty() {
-        match reports.recv_timeout(WATCH_PERIOD.into()) {
-            Ok((device, report)) => {
-                let Some(watch) = running.get_mut(&device) else { continue };
-                watch.still_periods = 0;
-                watch.is_closing = matches!(report, Report::Closing);
-                if matches!(report, Report::Entry(Entry::Closed { .. })) {
-                    running.remove(&device);
-                }
-                receive(device, report);
-            }
-            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
-                for (device, _) in running.extract_if(.., |_, watch| watch.has_hung()) {
-                    let stop = Stop::Broken(Trouble::PortHung);
-                    receive(device, Report::Entry(Entry::Closed { device, stop: Some(stop) }));
-                }
-            }
+        let Some((thread, report)) =
+            reports.recv_timeout(WATCH_PERIOD.into()).ok().or_else(|| hung(&mut running))
+        else {
+            continue;
+        };
+        let Some(watch) = running.get_mut(&thread) else { continue };
+        let device = watch.device;
+        watch.still_periods = 0;
+        watch.is_closing = matches!(report, Report::Closing);
+        let Report::Entry(Entry::Closed { stop, .. }) = report else {
+            receive(device, report);
+            continue;
+        };
+        running.remove(&thread);
+        let both = stops[device].take().into_iter().chain(stop);
+        stops[device] = both.max_by_key(|stop| matches!(stop, Stop::Broken(_)));
+        if running.values().all(|other| other.device != device) {
+            receive(device, Report::Entry(Entry::Closed { device, stop: stops[device].take() }));
         }
     }
 }
 
+/// The report that a hung job would give if it could.
+fn hung(running: &mut BTreeMap<usize, Watch>) -> Option<(usize, Report)> {
+    let mut hung = None;
+    for (&thread, watch) in running {
+        if watch.has_hung() {
+            let stop = Some(Stop::Broken(Trouble::PortHung));
+            hung = Some((thread, Report::Entry(Entry::Closed { device: watch.device, stop })));
+        }
+    }
+    hung
+}
+
 struct Watch {
+    device: usize,
     signals: Signals,
     last_beat: u64,
     still_periods: u32,

@@ -180,6 +180,12 @@ impl Bench {
         self.line().is_some()
     }
 
+    /// Each copy would have a device and ports of its own.
+    pub fn can_be_copied(&self) -> bool {
+        let Some(line) = self.line() else { return true };
+        self.emulator.is_some() && line.port == Address::unannounced() && !self.has_operator()
+    }
+
     pub fn is_udp(&self) -> bool {
         self.line().is_some_and(LineSetup::is_udp)
     }

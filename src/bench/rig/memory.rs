@@ -276,6 +276,8 @@ mod tests {
             has_modem_lines: false,
             is_udp: false,
             commanded: Vec::new(),
+            has_real_line: false,
+            crash_watch: Duration::ZERO,
         };
         let device = Slow { notices: notices.into(), due: None, is_ready: false };
         let mut rig = Memory::new(Box::new(device), &conditions, AdapterModel::default());

@@ -12,6 +12,8 @@ use crate::model::{Carrier, Character, Conditions, ControlKind, SerialSettings};
 use crate::record::{LineFacts, LineKind};
 use crate::time::Duration;
 
+/// A program that aborts is gone well within this time.
+const CRASH_WATCH: Duration = Duration::from_millis(50);
 const MOST_DISCARDED_KEPT: usize = 4096;
 
 impl Bench {
@@ -44,6 +46,8 @@ impl Bench {
             has_modem_lines: !is_udp,
             is_udp,
             commanded: Vec::new(),
+            has_real_line: false,
+            crash_watch: Duration::ZERO,
         }
     }
 
@@ -62,6 +66,8 @@ impl Bench {
             has_modem_lines: adapter.has_modem_lines,
             is_udp: line.is_udp(),
             commanded: if has_own_reset { vec![RESET.into()] } else { Vec::new() },
+            has_real_line: true,
+            crash_watch: if self.emulator.is_some() { CRASH_WATCH } else { Duration::ZERO },
         }
     }
 

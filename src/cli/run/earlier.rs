@@ -18,10 +18,12 @@ pub enum Purpose {
     Resume,
     /// Also begin anew what was decided, and did not pass.
     Rerun,
+    /// Make a new run of what did not pass, whatever the device and the suites were then.
+    LastFailed,
 }
 
 pub struct Earlier {
-    pub folder: PathBuf,
+    folder: PathBuf,
     pub run: Run,
     pub length: u64,
     /// The new attempts are added to its record, and make none of their own.
@@ -33,13 +35,17 @@ impl Earlier {
     pub fn read(purpose: Purpose, folder: &Path, out: &Path) -> Result<Self, RecordError> {
         let path = folder.join(RECORD_FILE);
         let (run, length) = record::read(&path, |_| {})?;
-        let is_continued = path.canonicalize().ok() == out.join(RECORD_FILE).canonicalize().ok();
+        let is_same_record = path.canonicalize().ok() == out.join(RECORD_FILE).canonicalize().ok();
+        let is_continued = is_same_record && purpose != Purpose::LastFailed;
         Ok(Self { folder: folder.into(), run, length, is_continued, purpose })
     }
 
     /// A job for each device of the record, in its order. One report must not mix two devices, or
     /// two versions of a suite.
     pub fn assign(&self, header: &Header, mut jobs: Vec<Job>) -> Result<Vec<Job>, Problem> {
+        if self.purpose == Purpose::LastFailed {
+            return self.keep_last_failed(jobs);
+        }
         if !self.run.header.has_same_suites(header) {
             return Err(self.refusal("other suites"));
         }
@@ -68,6 +74,21 @@ impl Earlier {
         }
         assigned.retain(|job| self.is_continued || !job.to_do().is_empty());
         Ok(assigned)
+    }
+
+    fn keep_last_failed(&self, mut jobs: Vec<Job>) -> Result<Vec<Job>, Problem> {
+        for job in &mut jobs {
+            let of_its_role = self.run.devices.iter().filter(|run| run.head.has_role_of(&job.head));
+            let again: BTreeSet<String> = of_its_role.flat_map(|run| to_repeat(run, job)).collect();
+            plan::narrow(&mut job.head.cases, |id| again.contains(id));
+            job.head.is_retest = true;
+        }
+        jobs.retain(|job| !job.to_do().is_empty());
+        if jobs.is_empty() {
+            let problem = format!("--last-failed: no case is left to pass in {}", self.folder.display());
+            return Err(Problem::general(problem).help("leave --last-failed out to run them all"));
+        }
+        Ok(jobs)
     }
 
     fn narrow(&self, mut job: Job, run: &DeviceRun) -> Result<Job, Problem> {

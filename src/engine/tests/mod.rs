@@ -72,6 +72,8 @@ impl Trial {
             serial: None,
             is_udp: false,
             commanded: Vec::new(),
+            has_real_line: false,
+            crash_watch: Duration::ZERO,
             has_modem_lines: true,
         }
     }

@@ -235,6 +235,8 @@ fn ending(attempt: &Attempt) -> String {
         Ending::Skipped(why) => format!("skipped ({why})"),
         Ending::Silent(_) => "the device was silent".into(),
         Ending::Broken(_) => "the bench broke".into(),
+        Ending::Blocked(_) => "not tried".into(),
+        Ending::Hung(_) => "the device hung".into(),
         Ending::Interrupted => "interrupted".into(),
     };
     let missed = if missed.is_empty() { String::new() } else { format!("; not met: {}", missed.join(", ")) };

@@ -144,6 +144,8 @@ fn bench(judged: &Judged) -> Rows {
     let controls: Vec<String> =
         run.parts.iter().map(|part| control(part.conditions.control).into()).collect();
     let mut rows = facts::line(run);
+    rows.extend(facts::line_health(judged.line).map(|health| ("line health", health)));
+    rows.extend(facts::restarts(run).into_iter().map(|restart| ("restart", restart)));
     rows.extend(facts::distinct(controls.iter()).map(|controls| ("control", controls)));
     rows.extend(run.head.bench.iter().map(|file| ("bench file", file.name.clone())));
     rows.push(("cases", facts::tally(judged)));

@@ -107,7 +107,7 @@ pub fn assert_reports_are_well_formed(path: &Path) -> bool {
     assert_printable(&console::ending(&devices, &assessments).to_string());
     assert!(!diff::diff(&devices[0], &devices[0], true).has_new_failure);
     verify::verify(&run, &run.files[0], &protocols::all()).unwrap();
-    roxmltree::Document::parse(&junit::xml(&devices, run.header.started)).unwrap();
+    roxmltree::Document::parse(&junit::xml(&devices, run.header.started, false)).unwrap();
 
     let (issued, folder) = (run.header.started, Path::new("out"));
     let page =

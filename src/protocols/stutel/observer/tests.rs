@@ -32,6 +32,8 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         has_modem_lines: false,
         is_udp: false,
         commanded: Vec::new(),
+        has_real_line: false,
+        crash_watch: Duration::ZERO,
     };
     let mut observer = StutelObserver::new(&conditions);
     let mut out = Vec::new();

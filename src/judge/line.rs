@@ -1,0 +1,129 @@
+//! Tells a fault of the device from a fault of the line.
+//!
+//! A cable can lose a frame, or damage one, and that looks like the device's doing. Such a miss is a
+//! *suspect*: the case is attempted again, and the miss fails the device only once it has come so
+//! often that no working line explains it. A short exchange needs two or three misses in a row, and a
+//! long transfer more, since the line has more octets to spoil.
+
+use crate::model::{AttemptResult, Cause, Ending, Finding, Lapse, LineErrors, Outcome};
+use std::collections::BTreeSet;
+
+/// The share of octets that a poor line may damage or lose.
+const ERROR_RATE: f64 = 1e-4;
+/// What such a line would do less often than this is the device's doing.
+const LEAST_CHANCE: f64 = 1e-4;
+/// In one round of a case. It is enough for a transfer of 5,000 octets.
+const MOST_ATTEMPTS: usize = 10;
+/// For a miss on the way to a check, which can fail nothing.
+const MOST_PREPARATIONS: usize = 3;
+
+/// The line could explain this miss.
+pub(super) fn is_suspect(finding: &Finding, attempt: &AttemptResult) -> bool {
+    let Some(exposure) = attempt.exposure else { return false };
+    if !matches!(finding.outcome, Outcome::Fail | Outcome::Inconclusive) {
+        return false;
+    }
+    match finding.cause() {
+        None | Some(Cause::Crash | Cause::WrongLevels | Cause::Unworkable | Cause::Excess) => false,
+        // A frame that the line loses leaves no trace.
+        Some(Cause::Missing) => true,
+        Some(_) => exposure.was_disturbed,
+    }
+}
+
+/// The same step or rule has missed too often in these attempts for the line to be the cause.
+pub(super) fn recurs(finding: &Finding, attempts: &[AttemptResult]) -> bool {
+    let is_alike = |other: &Finding| {
+        other.outcome == Outcome::Fail
+            && other.requirement == finding.requirement
+            && other.step == finding.step
+    };
+    let mut streaks = attempts.split(|attempt| !attempt.findings.iter().any(is_alike));
+    streaks.any(|streak| {
+        streak.len() > 1 && streak.iter().map(chance_of_damage).product::<f64>() <= LEAST_CHANCE
+    })
+}
+
+fn chance_of_damage(attempt: &AttemptResult) -> f64 {
+    1.0 - (-ERROR_RATE * octets(attempt) as f64).exp()
+}
+
+pub(super) fn octets(attempt: &AttemptResult) -> usize {
+    attempt.exposure.map_or(0, |exposure| exposure.octets)
+}
+
+/// The last attempt has a suspect that a further one could confirm.
+pub(super) fn wants_a_repeat(attempts: &[AttemptResult]) -> bool {
+    let Some(last) = attempts.last() else { return false };
+    let was_disturbed = last.exposure.is_some_and(|exposure| exposure.was_disturbed);
+    let mut suspects = last.findings.iter().filter(|finding| is_suspect(finding, last));
+    suspects.any(|suspect| match suspect.outcome {
+        Outcome::Fail => attempts.len() < MOST_ATTEMPTS && !recurs(suspect, attempts),
+        _ => was_disturbed && attempts.len() < MOST_PREPARATIONS,
+    })
+}
+
+/// The requirements of an attempt's suspects, where the same miss does not simply recur.
+pub(super) fn scattered<'a>(attempt: &'a AttemptResult, all: &[AttemptResult]) -> BTreeSet<&'a String> {
+    let misses = attempt.findings.iter().filter(|finding| finding.outcome == Outcome::Fail);
+    let suspects = misses.filter(|finding| is_suspect(finding, attempt) && !recurs(finding, all));
+    suspects.filter_map(|finding| finding.requirement.as_ref()).collect()
+}
+
+/// A requirement was missed in `count` attempts of a run of so many octets, which is too often for
+/// the line. A worse line than ours would also hit other requirements, the most often one `rivals` times.
+pub(super) fn is_too_frequent(count: usize, rivals: usize, octets: usize) -> bool {
+    let expected = (ERROR_RATE * octets as f64).max(2.0 * rivals as f64);
+    let count = count as f64;
+    // This is Chernoff's bound on the tail of a Poisson distribution.
+    let log_chance = count - expected + count * (expected / count).ln();
+    count > expected.max(2.0) && log_chance <= LEAST_CHANCE.ln()
+}
+
+/// What a run shows of its line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Health {
+    pub octets: usize,
+    /// The attempts with a miss that was put down to the line, whether or not a rerun has settled it.
+    pub doubts: usize,
+    /// As the port's driver counted them.
+    pub errors: LineErrors,
+}
+
+impl Health {
+    /// `is_the_devices` says whether the run as a whole holds a requirement's suspects against the device.
+    pub(super) fn add(&mut self, attempts: &[AttemptResult], is_the_devices: impl Fn(&str) -> bool) {
+        for attempt in attempts {
+            self.octets += octets(attempt);
+            if scattered(attempt, attempts).into_iter().any(|id| !is_the_devices(id)) {
+                self.doubts += 1;
+            }
+            if let Ending::Void(Lapse::LineErrors(errors)) = attempt.ending {
+                self.errors.framing = self.errors.framing.saturating_add(errors.framing);
+                self.errors.parity = self.errors.parity.saturating_add(errors.parity);
+                self.errors.overruns = self.errors.overruns.saturating_add(errors.overruns);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    #[rstest]
+    #[case::twice_is_never_a_rate(2, 0, 10, false)]
+    #[case::in_a_short_run(5, 0, 2_000, true)]
+    #[case::as_a_poor_line_would(12, 0, 60_000, false)]
+    #[case::one_frame_in_ten(100, 10, 60_000, true)]
+    #[case::on_a_line_that_spoils_everything(100, 60, 60_000, false)]
+    fn a_rate_of_misses_is_the_devices_only_if_no_line_explains_it(
+        #[case] count: usize,
+        #[case] rivals: usize,
+        #[case] octets: usize,
+        #[case] wanted: bool,
+    ) {
+        assert_eq!(is_too_frequent(count, rivals, octets), wanted);
+    }
+}
