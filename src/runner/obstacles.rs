@@ -41,8 +41,9 @@ impl Obstacles {
         }
         let steps = preparation(case);
         let miss = result.findings.iter().find(|finding| finding.blocks_the_way());
-        let holds_it =
-            |step: &Step| step.and_inner().iter().any(|inner| Some(inner.number) == miss.and_then(|miss| miss.step));
+        let holds_it = |step: &Step| {
+            step.and_inner().iter().any(|inner| Some(inner.number) == miss.and_then(|miss| miss.step))
+        };
         match steps.iter().position(holds_it) {
             Some(index) => self.missed_at(places(&steps[..=index]), case),
             None => self.passed(places(steps)),

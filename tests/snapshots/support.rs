@@ -62,6 +62,11 @@ impl Folder {
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
+    #[allow(dead_code, reason = "only the tests of verdicts, which share this file, ask")]
+    pub fn has(&self, name: &str) -> bool {
+        self.0.path().join(name).exists()
+    }
+
     /// Copies a file, or a folder with all that it holds.
     pub fn copy(&self, source: &Path, name: &str) {
         if source.is_file() {

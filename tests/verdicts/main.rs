@@ -3,6 +3,11 @@
 #![cfg(unix)]
 
 mod benches;
+mod cable;
+mod chaos;
+mod hangs;
+mod line;
+mod looping;
 mod order;
 mod releases;
 mod statuses;
