@@ -24,6 +24,8 @@ pub struct Board {
     pub has_bad_cell: bool,
     pub attaches_to_refuse: usize,
     pub is_attached: bool,
+    /// As an nRF is, until it is erased.
+    pub is_locked: bool,
     pub pages_written: usize,
     pub boots: usize,
     pub is_halted: bool,

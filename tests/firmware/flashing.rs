@@ -10,7 +10,6 @@ use stutel_rig::internal::bench::{Bench, BenchError, PortError, Signals, WhenBus
 use stutel_rig::internal::judge::{Exit, Judged, Status};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::Sources;
-use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::record::{DeviceRun, Stop};
 use stutel_rig::internal::report::console;
 use stutel_rig::internal::runner::Job;
@@ -120,6 +119,22 @@ fn attaching_is_tried_three_times(#[case] refusals: usize, #[case] told: &str) {
     assert!(text.contains(told), "{text}");
 }
 
+/// The board is no nRF beyond its lock, so what follows the unlocking is not looked at.
+#[rstest]
+fn a_locked_chip_is_erased_only_with_leave(#[values(false, true)] has_leave: bool) {
+    let setup = Setup::new();
+    setup.desk.board().is_locked = true;
+    let firmware = format!("image = 'image.bin'\nchip = 'nRF52832_xxAA'\nallow-erase-all = {has_leave}");
+    let port = &setup.sim.port;
+    setup
+        .folder
+        .write("nrf.toml", format!("[device]\nrole = 'st'\n[line]\nport = '{port}'\n[firmware]\n{firmware}"));
+    let bench = setup.desk.plug_into(Bench::read(&setup.folder.path("nrf.toml"), &protocols::all()).unwrap());
+    let error = bench.open(&Signals::default(), WhenBusy::Fail).err().map(|error| error.to_string());
+    let asks_for_leave = error.is_some_and(|text| text.contains("set `allow-erase-all = true`"));
+    assert_eq!((setup.desk.board().is_locked, asks_for_leave), (!has_leave, !has_leave));
+}
+
 #[test]
 fn a_board_that_another_run_holds_is_not_flashed() {
     let setup = Setup::new();
@@ -198,7 +213,7 @@ fn our_firmware_is_controlled_over_rtt(#[case] reset: &str) {
     assert!(Judged::new(&passed, &[]).count(Status::Pass) >= 2);
     let stop = run(wrong, "st.uplink.long").stop;
     assert!(
-        matches!(&stop, Some(Stop::Broken(cause)) if cause.contains("named `console`; the firmware has up [control]")),
+        matches!(&stop, Some(Stop::Broken(cause)) if cause.to_string().contains("named `console`; the firmware has up [control]")),
         "{stop:?}"
     );
 }

@@ -55,10 +55,49 @@ fn a_wrong_image_is_refused_before_a_probe_is_looked_for(
 #[case("chip = 'STM32F44'", &["unknown chip", "it could be STM32F446"])]
 #[case("chip = 'Cortex-M4'", &["not its core"])]
 #[case("", &["`chip` is missing"])]
+#[case("chip = 'esp32c3'", &["unknown chip", "`chip-description` adds one"])]
+#[case("chip = 'Own'\nchip-description = 'absent.yaml'", &["bench.toml:8:", "absent.yaml cannot be read"])]
+#[case("chip = 'Own'\nchip-description = 'bench.toml'", &["bench.toml:8:", "bench.toml cannot be read"])]
 #[case("chip = 'STM32F446RE'\nverfy = true", &["did you mean `verify`"])]
 #[case("chip = 'STM32F446RE'\nreset = true\n[commands]\nreset = ['true']", &["gives this to the probe already"])]
 fn a_wrong_table_is_refused(#[case] more: &str, #[case] told: &[&str]) {
     with_bench(&format!("image = 'a.bin'\n{more}")).run("check bench.toml").assert(2, told);
+}
+
+const DESCRIPTION: &str = "
+name: Own family
+variants:
+- name: Own
+  cores:
+  - { name: main, type: armv7em, core_access_options: !Arm { ap: !v1 0 } }
+  memory_map:
+  - !Nvm { range: { start: 0x1000, end: 0x2000 }, cores: [main] }
+  - !Ram { range: { start: 0x20000000, end: 0x20001000 }, cores: [main] }
+  flash_algorithms: [own]
+flash_algorithms:
+- name: own
+  description: Own flash
+  instructions: cEc=
+  pc_program_page: 1
+  pc_erase_sector: 1
+  data_section_offset: 2
+  flash_properties:
+    address_range: { start: 0x1000, end: 0x2000 }
+    page_size: 256
+    erased_byte_value: 255
+    program_page_timeout: 100
+    erase_sector_timeout: 100
+    sectors: [{ size: 1024, address: 0 }]
+";
+
+#[test]
+fn a_description_adds_a_chip_that_is_not_built_in() {
+    let folder = with_bench("image = 'a.bin'\nchip = 'Own'\nchip-description = 'own.yaml'");
+    folder.write("own.yaml", format!("\u{FEFF}{}", DESCRIPTION.replace('\n', "\r\n")));
+    folder.write("a.bin", "abc");
+    let bench = Bench::read(&folder.path("bench.toml"), &protocols::all()).unwrap();
+    let loader = bench.probe().unwrap().loader(&bench.image().unwrap().unwrap()).unwrap();
+    assert_eq!(loader.data().collect::<Vec<_>>(), [(0x1000, &b"abc"[..])]);
 }
 
 #[test]

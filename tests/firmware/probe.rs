@@ -16,6 +16,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use stutel_rig::internal::bench::Bench;
 use stutel_rig::internal::bench::config::probe::{ProbeId, Probes};
 
+// ERASEALL and APPROTECTSTATUS, in an nRF52's control access port.
+const NRF_ERASE_ALL: u64 = 0x04;
+const NRF_UNLOCKED: u64 = 0x0C;
+
 /// One probe, with its board.
 #[derive(Clone)]
 pub struct Desk {
@@ -141,9 +145,18 @@ impl DapAccess for Driver {
     fixed! {
         fn read_raw_dp_register(&mut self, DpAddress, DpRegisterAddress) -> Result<u32, ArmError> = unimplemented!();
         fn write_raw_dp_register(&mut self, DpAddress, DpRegisterAddress, u32) -> Result<(), ArmError> = unimplemented!();
-        fn read_raw_ap_register(&mut self, &Ap, u64) -> Result<u32, ArmError> = unimplemented!();
-        fn write_raw_ap_register(&mut self, &Ap, u64, u32) -> Result<(), ArmError> = unimplemented!();
         fn try_dap_probe_mut(&mut self) -> Option<&mut dyn DapProbe> = None;
+    }
+
+    fn read_raw_ap_register(&mut self, _: &Ap, register: u64) -> Result<u32, ArmError> {
+        Ok(u32::from(register == NRF_UNLOCKED && !self.0.board().is_locked))
+    }
+
+    fn write_raw_ap_register(&mut self, _: &Ap, register: u64, _: u32) -> Result<(), ArmError> {
+        if register == NRF_ERASE_ALL {
+            self.0.board().is_locked = false;
+        }
+        Ok(())
     }
 
     fn try_dap_probe(&self) -> Option<&dyn DapProbe> {

@@ -3,7 +3,6 @@
 use super::toy::{GET, RUN, Toy, VALUE, folder_for};
 use crate::support::{Folder, PROGRAM, Ran, await_line, signal};
 use rstest::rstest;
-use serialport::SerialPort;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::os::fd::AsRawFd;
