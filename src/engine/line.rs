@@ -25,6 +25,7 @@ pub(super) struct Heard {
     pub first_octets: Vec<u8>,
     /// Some of it was a message, and not just what a wrong bit rate gives too.
     pub is_understood: bool,
+    pub understood_octets: usize,
     /// Some of it was what a bad cable gives.
     pub was_disturbed: bool,
     pub restarts: Vec<String>,
@@ -82,7 +83,7 @@ impl<'a> Line<'a> {
             tester: protocol.tester(conditions),
             arrivals: VecDeque::new(),
             inbox: Inbox::default(),
-            heard: Heard::default(),
+            heard: Heard { was_disturbed: conditions.is_udp, ..Heard::default() },
             quiet_until: Instant::START,
             pieces: VecDeque::new(),
             sender: Sender::Step,
@@ -139,6 +140,7 @@ impl<'a> Line<'a> {
             self.heard.was_disturbed = true;
         } else {
             self.heard.is_understood = true;
+            self.heard.understood_octets += seen.octets.len();
         }
         self.heard.messages += 1;
         self.arrivals.push_back(seen);
@@ -152,7 +154,12 @@ impl<'a> Line<'a> {
     }
 
     pub fn exposure(&self) -> Exposure {
-        Exposure { octets: self.heard.octets + self.octets_sent, was_disturbed: self.heard.was_disturbed }
+        Exposure {
+            octets: self.heard.octets + self.octets_sent,
+            received: self.heard.octets,
+            understood: self.heard.understood_octets,
+            was_disturbed: self.heard.was_disturbed,
+        }
     }
 
     /// Notes when the rig's octets were on the wire.

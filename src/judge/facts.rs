@@ -3,9 +3,9 @@
 //! One case may confirm a timer on which another rests, or measure it wrong, and many may meet the
 //! same breach. The facts are sets, sums and minima, so the order in which they are learnt never counts.
 
-use super::line;
+use super::line::Usage;
 use super::reason::Doubt;
-use super::tries::{Shortfall, shortfalls};
+use super::tries::{Shortfall, Suspicion, shortfalls};
 use crate::model::{Assumption, AttemptResult, CaseInfo, Finding, Outcome, Placement, Requirement, Strength};
 use crate::record::{DeviceHead, DeviceRun};
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,18 +19,11 @@ pub struct Facts {
     /// Each kind of breach, with the best claim among the cases that met it.
     breaches: BTreeMap<Breach, Claim>,
     /// By case, what its attempts show of the line.
-    line_uses: BTreeMap<String, LineUse>,
+    line_uses: BTreeMap<String, Usage>,
     /// Their sum.
-    line_use: LineUse,
+    line_use: Usage,
     /// How many rounds of each case the run makes on purpose.
     repeats: usize,
-}
-
-#[derive(Debug, Default)]
-struct LineUse {
-    octets: usize,
-    /// By requirement, the attempts with a miss that did not come again at once.
-    scattered: BTreeMap<String, usize>,
 }
 
 /// As much of a failed finding as decides whether the device is to blame.
@@ -40,14 +33,14 @@ struct Breach {
     /// The timer that it measured wrong.
     timer: Option<String>,
     rests_on: Vec<Assumption>,
-    may_be_the_line: bool,
+    suspicion: Suspicion,
 }
 
 impl Breach {
     fn of(shortfall: &Shortfall) -> Self {
         let finding = shortfall.finding;
         Self {
-            may_be_the_line: shortfall.may_be_the_line,
+            suspicion: shortfall.suspicion,
             requirement: finding.requirement.clone(),
             timer: measured_timer(finding).cloned(),
             rests_on: finding.rests_on.clone(),
@@ -106,35 +99,27 @@ impl Facts {
     }
 
     fn learn_line_use(&mut self, case: &CaseInfo, attempts: &[AttemptResult]) {
-        let mut used = LineUse { octets: attempts.iter().map(line::octets).sum(), ..LineUse::default() };
-        if used.octets == 0 {
+        let used = Usage::of(attempts);
+        if used == Usage::default() {
             return;
         }
-        for id in attempts.iter().flat_map(|attempt| line::scattered(attempt, attempts)) {
-            *used.scattered.entry(id.clone()).or_default() += 1;
-        }
-        self.line_use.octets += used.octets;
-        for (id, count) in &used.scattered {
-            *self.line_use.scattered.entry(id.clone()).or_default() += count;
-        }
-        let Some(learnt_before) = self.line_uses.insert(case.id.clone(), used) else { return };
-        self.line_use.octets -= learnt_before.octets;
-        for (id, count) in learnt_before.scattered {
-            *self.line_use.scattered.entry(id).or_default() -= count;
+        self.line_use.add(&used, 1);
+        if let Some(learnt_before) = self.line_uses.insert(case.id.clone(), used) {
+            self.line_use.add(&learnt_before, -1);
         }
     }
 
-    /// The requirement is missed now and then, and more often than the line can explain.
     pub(super) fn is_missed_too_often(&self, requirement: &str) -> bool {
-        let LineUse { octets, scattered } = &self.line_use;
-        let Some(&count) = scattered.get(requirement) else { return false };
-        let others = scattered.iter().filter(|(id, _)| *id != requirement);
-        let rivals = others.map(|(_, &count)| count).max().unwrap_or_default();
-        line::is_too_frequent(count, rivals, *octets)
+        self.line_use.is_missed_too_often(requirement)
     }
 
     fn may_be_the_line(&self, breach: &Breach) -> bool {
-        breach.may_be_the_line && !breach.requirement.as_ref().is_some_and(|id| self.is_missed_too_often(id))
+        match breach.suspicion {
+            Suspicion::None => false,
+            _ if self.line_use.is_garbage() => true,
+            Suspicion::Recurred => false,
+            Suspicion::Stands => !breach.requirement.as_ref().is_some_and(|id| self.is_missed_too_often(id)),
+        }
     }
 
     pub(super) fn repeats(&self) -> usize {
@@ -172,7 +157,7 @@ impl Facts {
             requirement: Some(requirement.into()),
             timer: None,
             rests_on: Vec::new(),
-            may_be_the_line: false,
+            suspicion: Suspicion::None,
         };
         let onwards = self.breaches.range(first..);
         onwards.take_while(move |(breach, _)| breach.requirement.as_deref() == Some(requirement))

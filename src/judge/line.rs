@@ -6,7 +6,7 @@
 //! long transfer more, since the line has more octets to spoil.
 
 use crate::model::{AttemptResult, Cause, Ending, Finding, Lapse, LineErrors, Outcome};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The share of octets that a poor line may damage or lose.
 const ERROR_RATE: f64 = 1e-4;
@@ -48,7 +48,7 @@ fn chance_of_damage(attempt: &AttemptResult) -> f64 {
     1.0 - (-ERROR_RATE * octets(attempt) as f64).exp()
 }
 
-pub(super) fn octets(attempt: &AttemptResult) -> usize {
+fn octets(attempt: &AttemptResult) -> usize {
     attempt.exposure.map_or(0, |exposure| exposure.octets)
 }
 
@@ -63,21 +63,81 @@ pub(super) fn wants_a_repeat(attempts: &[AttemptResult]) -> bool {
     })
 }
 
+/// The rig's first datagram may have been lost, and one silent attempt would end the run.
+pub(super) fn may_have_missed_the_call(attempts: &[AttemptResult]) -> bool {
+    let [only] = attempts else { return false };
+    only.exposure.is_some_and(|exposure| exposure.was_disturbed && exposure.received == 0)
+}
+
 /// The requirements of an attempt's suspects, where the same miss does not simply recur.
-pub(super) fn scattered<'a>(attempt: &'a AttemptResult, all: &[AttemptResult]) -> BTreeSet<&'a String> {
+fn scattered<'a>(attempt: &'a AttemptResult, all: &[AttemptResult]) -> BTreeSet<&'a String> {
     let misses = attempt.findings.iter().filter(|finding| finding.outcome == Outcome::Fail);
     let suspects = misses.filter(|finding| is_suspect(finding, attempt) && !recurs(finding, all));
     suspects.filter_map(|finding| finding.requirement.as_ref()).collect()
 }
 
 /// A requirement was missed in `count` attempts of a run of so many octets, which is too often for
-/// the line. A worse line than ours would also hit other requirements, the most often one `rivals` times.
-pub(super) fn is_too_frequent(count: usize, rivals: usize, octets: usize) -> bool {
+/// the line. A worse line than ours would also spoil attempts in other ways, as it has `rivals` of them.
+fn is_too_frequent(count: usize, rivals: usize, octets: usize) -> bool {
     let expected = (ERROR_RATE * octets as f64).max(2.0 * rivals as f64);
     let count = count as f64;
     // This is Chernoff's bound on the tail of a Poisson distribution.
     let log_chance = count - expected + count * (expected / count).ln();
     count > expected.max(2.0) && log_chance <= LEAST_CHANCE.ln()
+}
+
+/// What some attempts show of the line, in sums.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Usage {
+    octets: usize,
+    received: usize,
+    understood: usize,
+    /// The attempts with a suspect that did not recur, in all and by requirement.
+    spoilt: usize,
+    spoilt_for: BTreeMap<String, usize>,
+}
+
+impl Usage {
+    pub fn of(attempts: &[AttemptResult]) -> Self {
+        let mut usage = Self::default();
+        for attempt in attempts {
+            let Some(exposure) = attempt.exposure else { continue };
+            usage.octets += exposure.octets;
+            usage.received += exposure.received;
+            usage.understood += exposure.understood;
+            let requirements = scattered(attempt, attempts);
+            usage.spoilt += usize::from(!requirements.is_empty());
+            for id in requirements {
+                *usage.spoilt_for.entry(id.clone()).or_default() += 1;
+            }
+        }
+        usage
+    }
+
+    /// Adds `other` so many times. Once less takes out what was added before.
+    pub fn add(&mut self, other: &Self, times: isize) {
+        let add = |sum: &mut usize, term: usize| {
+            *sum = sum.saturating_add_signed(times.saturating_mul(term.cast_signed()))
+        };
+        add(&mut self.octets, other.octets);
+        add(&mut self.received, other.received);
+        add(&mut self.understood, other.understood);
+        add(&mut self.spoilt, other.spoilt);
+        for (id, &count) in &other.spoilt_for {
+            add(self.spoilt_for.entry(id.clone()).or_default(), count);
+        }
+    }
+
+    /// The requirement is missed now and then, and more often than the line can explain.
+    pub fn is_missed_too_often(&self, requirement: &str) -> bool {
+        let count = self.spoilt_for.get(requirement).copied().unwrap_or_default();
+        is_too_frequent(count, self.spoilt.saturating_sub(count), self.octets)
+    }
+
+    /// Random octets make a short message now and then, such as a presence signal, but little else.
+    pub fn is_garbage(&self) -> bool {
+        self.understood < self.received / 10
+    }
 }
 
 /// What a run shows of its line.

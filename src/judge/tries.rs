@@ -25,8 +25,24 @@ pub(super) struct Shortfall<'a> {
     /// The device was seen to be wrong. Otherwise the matter is open.
     pub is_breach: bool,
     pub tally: Option<Tally>,
-    /// The line could explain it, and it did not come again in the repeats.
-    pub may_be_the_line: bool,
+    pub suspicion: Suspicion,
+}
+
+/// Whether the line could explain a breach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Suspicion {
+    None,
+    /// It could, but the breach came again in the repeats.
+    Recurred,
+    /// It could, and the breach did not come again.
+    Stands,
+}
+
+fn suspicion(finding: &Finding, attempt: &AttemptResult, all: &[AttemptResult]) -> Suspicion {
+    if finding.outcome != Outcome::Fail || !line::is_suspect(finding, attempt) {
+        return Suspicion::None;
+    }
+    if line::recurs(finding, all) { Suspicion::Recurred } else { Suspicion::Stands }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,7 +98,7 @@ impl<'a> Check<'a> {
             finding: telling.finding,
             is_breach: decision == Decision::Fail,
             tally: Some(self.tally()),
-            may_be_the_line: false,
+            suspicion: Suspicion::None,
         })
     }
 
@@ -124,9 +140,8 @@ pub(super) fn shortfalls(attempts: &[AttemptResult]) -> Vec<Shortfall<'_>> {
                 Outcome::Inconclusive => false,
                 Outcome::Pass | Outcome::Try { .. } => continue,
             };
-            let may_be_the_line =
-                is_breach && line::is_suspect(finding, result) && !line::recurs(finding, attempts);
-            shortfalls.push(Shortfall { attempt, finding, is_breach, tally: None, may_be_the_line });
+            let suspicion = suspicion(finding, result, attempts);
+            shortfalls.push(Shortfall { attempt, finding, is_breach, tally: None, suspicion });
         }
     }
     shortfalls.extend(checks(attempts).iter().filter_map(Check::shortfall));
@@ -169,6 +184,7 @@ pub fn needs_another(attempts: &[AttemptResult]) -> bool {
     let Some(last) = attempts.last() else { return true };
     match last.ending {
         Ending::Void(_) if attempts.len() < LEAST_BUDGET => true,
+        Ending::Silent(_) => line::may_have_missed_the_call(attempts),
         Ending::Completed | Ending::Stopped if line::wants_a_repeat(attempts) => true,
         Ending::Completed | Ending::Void(_) => {
             checks(attempts).iter().any(|check| check.wants_a_try(attempts))

@@ -34,7 +34,11 @@ pub struct AttemptResult {
 pub struct Exposure {
     /// In both directions.
     pub octets: usize,
-    /// Something came that a bad cable could cause, such as a wrong checksum or a repeat.
+    /// Those that the rig received, and those of them that made messages of the protocol.
+    pub received: usize,
+    pub understood: usize,
+    /// Something came that a bad cable could cause, such as a wrong checksum or a repeat. On UDP it is
+    /// always so, since a datagram is lost without a trace, and anything can follow from that.
     pub was_disturbed: bool,
 }
 

@@ -50,7 +50,8 @@ fn doubt(doubt: &Doubt) -> Option<String> {
         Doubt::Unconfirmed(assumption) => words::advice(assumption),
         Doubt::Refuted { timer, by } => Some(format!("this rests on {timer}, which {by} found wrong")),
         Doubt::Line => Some(
-            "the line could have caused this, and it did not come again: a clean --rerun settles it".into(),
+            "a bad line could have caused this, so the device is not blamed: a clean --rerun settles it"
+                .into(),
         ),
     }
 }

@@ -97,7 +97,7 @@ fn one_flipped_bit_is_a_doubt_that_a_clean_rerun_settles() {
 
 #[rstest]
 #[case::in_the_whole_suite(Selection::default())]
-#[case::in_a_few_cases(Selection { filter: Some("udt.downlink".into()), ..Selection::default() })]
+#[case::in_a_few_cases(Selection { filter: Some("udt.uplink".into()), ..Selection::default() })]
 fn a_wrong_bcs_one_time_in_ten_fails(#[case] selection: Selection, #[values(false, true)] at_random: bool) {
     let job = job("udt", &selection);
     let mut rng = fastrand::Rng::with_seed(1);
