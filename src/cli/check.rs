@@ -5,7 +5,7 @@ use super::terminal::{Format, emit_json, say};
 use crate::bench::Bench;
 use crate::document::{Problem, Problems, Source, Span, Table};
 use crate::judge::Exit;
-use crate::judge::waiver::is_waiver_file;
+use crate::judge::waiver::{Waivers, is_waiver_file};
 use crate::model::text::counted;
 use crate::project::load;
 use crate::protocols;
@@ -14,6 +14,7 @@ use crate::report::Tone;
 use crate::report::text::Styled;
 use crate::suite::read_files;
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -54,9 +55,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
             continue;
         };
         sound.push(format!("{} holds {}", source.name, counted(waivers.list.len(), "waiver")));
-        for waiver in waivers.list.iter().filter(|waiver| waiver.has_expired) {
-            warnings.push(format!("the waiver of {} expired on {}", waiver.requirement, waiver.expires));
-        }
+        warnings.extend(waiver_warnings(&waivers, &sources));
     }
     if has_suites {
         for suite in problems.take_all(load(&sources)).unwrap_or_default() {
@@ -76,6 +75,31 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         say(Styled::headed(Tone::Doubt, "warning", format!(": {line}")));
     }
     Ok(Exit::Passed)
+}
+
+fn waiver_warnings(waivers: &Waivers, sources: &Sources) -> Vec<String> {
+    let names_cases = waivers.list.iter().any(|waiver| waiver.cases.is_some());
+    let suites = if names_cases { load(sources).unwrap_or_default() } else { Vec::new() };
+    let known: BTreeSet<String> =
+        suites.iter().flat_map(|suite| &suite.cases).map(|case| case.info.id.to_lowercase()).collect();
+
+    let mut warnings = Vec::new();
+    for waiver in &waivers.list {
+        let subject = format!("the waiver of {}", waiver.requirement);
+        if waiver.has_expired {
+            warnings.push(format!("{subject} expired on {}", waiver.expires));
+        }
+        if waiver.gaps.is_none() {
+            warnings.push(format!(
+                "{subject} has no `covers`, so it excuses even a failure: write covers = [\"skipped\"] if it is \
+                 for what the bench cannot check"
+            ));
+        }
+        for case in waiver.cases.iter().flatten().filter(|&case| !known.contains(case)) {
+            warnings.push(format!("{subject} names the case {case}, which is in none of these suites"));
+        }
+    }
+    warnings
 }
 
 fn problem_json(Problem { span, message, help }: &Problem) -> Value {

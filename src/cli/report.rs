@@ -3,12 +3,18 @@
 mod evidence;
 
 use super::failure::Failure;
-use super::output::{Conclusion, DEFAULT_OUT};
+use super::output::{Conclusion, DEFAULT_OUT, replace};
 use super::terminal::{Format, say};
-use crate::document::{Problem, Source};
+use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
-use crate::record::{self, Digest, RECORD_FILE, RecordError, Run};
+use crate::judge::seal::Seal;
+use crate::judge::waiver::Waivers;
+use crate::record::{self, Digest, RECORD_FILE, RecordError, Run, Text};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The copy of a waiver file that the record does not hold. Nobody can check the digest without it.
+const WAIVERS_USED: &str = "waivers-used.toml";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,7 +34,7 @@ pub struct Arguments {
     /// Replay each record with no device, and confirm each verdict
     #[arg(long)]
     verify: bool,
-    /// Check the record against the digest on a signed report; repeat it for each DIR
+    /// Check the record and the waivers against a signed report; repeat it for each digest there
     #[arg(long, value_name = "SHA256")]
     digest: Vec<Digest>,
     #[command(flatten)]
@@ -39,26 +45,22 @@ pub fn run(
     Arguments { folders, out, complete, waivers, verify, digest, format }: Arguments,
 ) -> Result<Exit, Failure> {
     let json = format.choose();
-    let waivers = waivers.as_deref().map(Source::read).transpose()?;
+    let given = waivers.as_deref().map(Source::read).transpose()?;
     let mut parts = folders.iter().map(|folder| read(folder)).collect::<Result<Vec<_>, _>>()?;
     parts.sort_by_key(|part| part.header.started);
+    let verifiable = if verify { parts.clone() } else { Vec::new() };
+    let whole = merge(parts)?;
+    let mut waivers = waivers_of(&whole, given.as_ref())?;
     if !digest.is_empty() {
-        evidence::check_digests(&parts, &digest)?;
+        waivers = evidence::signed_waivers(&whole, &waivers, &digest)?;
     }
-    let verified = parts.iter().filter(|_| verify).map(evidence::verify).collect::<Result<Vec<_>, _>>()?;
+    let verified = verifiable.iter().map(evidence::verify).collect::<Result<Vec<_>, _>>()?;
     let verified = verified.into_iter().fold(Exit::Passed, Exit::max);
     if verified == Exit::BadInput {
         return Ok(verified);
     }
-    let whole = merge(parts)?;
-    let sources = whole.header.sources();
-    let recorded = whole.devices.iter().map(|device| device.head.waivers.as_ref().map(|text| text.source()));
-    let waivers =
-        recorded.map(|recorded| crate::project::waivers(waivers.as_ref().or(recorded.as_ref()), &sources));
-    let waivers = waivers.collect::<Result<Vec<_>, _>>()?;
-    for file in &whole.files {
-        say(format!("digest: {}  {}", file.digest, file.path.display()));
-    }
+    let seal = Seal::of(&whole, &waivers);
+    tell_seal(&whole, &seal);
     // A check must not replace the report that it is made against.
     let is_check = verify || !digest.is_empty();
     let usual = match &whole.files[..] {
@@ -66,6 +68,9 @@ pub fn run(
         _ => DEFAULT_OUT.into(),
     };
     let folder = out.or((!is_check).then_some(usual));
+    if let (Some(folder), Some(given), Seal::WithTerms(_)) = (&folder, &given, &seal) {
+        replace(&folder.join(WAIVERS_USED), &given.text)?;
+    }
     Ok(Conclusion {
         run: &whole,
         waivers: &waivers,
@@ -75,6 +80,24 @@ pub fn run(
         exit: verified,
     }
     .tell())
+}
+
+/// For each device, those of the given file, or else of the one that its record holds.
+pub fn waivers_of(run: &Run, given: Option<&Arc<Source>>) -> Result<Vec<Waivers>, Problems> {
+    let sources = run.header.sources();
+    let recorded = run.devices.iter().map(|device| device.head.waivers.as_ref().map(Text::source));
+    recorded.map(|recorded| crate::project::waivers(given.or(recorded.as_ref()), &sources)).collect()
+}
+
+fn tell_seal(run: &Run, seal: &Seal) {
+    match seal {
+        Seal::Records(_) => {
+            for file in &run.files {
+                say(format!("digest: {}  {}", file.digest, file.path.display()));
+            }
+        }
+        Seal::WithTerms(digest) => say(format!("digest: {digest}  of the record, the waivers and the day")),
+    }
 }
 
 pub fn read(folder: &Path) -> Result<Run, RecordError> {

@@ -41,7 +41,10 @@ pub enum Ground {
     Stopped(Stop),
     Nameless,
     UnknownProtocol(String),
-    Waived(Vec<String>),
+    /// The device failed these requirements, and waivers excuse it.
+    WaivedFailures(Vec<String>),
+    /// These were skipped or inconclusive, and waivers excuse it.
+    WaivedUnchecked(Vec<String>),
     WideTolerance(Tolerance),
 }
 
@@ -49,7 +52,9 @@ impl Ground {
     fn allows(&self) -> Acceptance {
         match self {
             Self::Open(Gap::Failed, _) => Acceptance::NotAccepted,
-            Self::Waived(_) | Self::WideTolerance(_) => Acceptance::WithWaivers,
+            Self::WaivedFailures(_) | Self::WaivedUnchecked(_) | Self::WideTolerance(_) => {
+                Acceptance::WithWaivers
+            }
             _ => Acceptance::Incomplete,
         }
     }
@@ -115,7 +120,7 @@ fn open_gap(device: &Judged, gap: Gap) -> Option<Ground> {
     let mut ids = Vec::new();
     for (id, gaps) in &device.gaps {
         let matters = gap == Gap::Failed || mandatory.contains(id);
-        if matters && gaps.contains(&gap) && device.waiver_for(id, gap).is_none() {
+        if matters && gaps.contains(&gap) && !device.is_waived(id, gap) {
             ids.push(id.clone());
         }
     }
@@ -124,11 +129,20 @@ fn open_gap(device: &Judged, gap: Gap) -> Option<Ground> {
 
 fn concessions(device: &Judged) -> Vec<Ground> {
     let mut grounds = Vec::new();
-    let applied =
-        device.waiver_uses().into_iter().filter(|(_, state)| matches!(state, WaiverUse::Applied(_)));
-    let waived: Vec<String> = applied.map(|(waiver, _)| waiver.requirement.clone()).collect();
-    if !waived.is_empty() {
-        grounds.push(Ground::Waived(waived));
+    let mut failed = BTreeSet::new();
+    let mut unchecked = BTreeSet::new();
+    for (waiver, state) in device.waiver_uses() {
+        match state {
+            WaiverUse::Applied(Gap::Failed) => failed.insert(waiver.requirement.clone()),
+            WaiverUse::Applied(_) => unchecked.insert(waiver.requirement.clone()),
+            _ => continue,
+        };
+    }
+    if !failed.is_empty() {
+        grounds.push(Ground::WaivedFailures(Vec::from_iter(failed)));
+    }
+    if !unchecked.is_empty() {
+        grounds.push(Ground::WaivedUnchecked(Vec::from_iter(unchecked)));
     }
     if let Some(declared) = device.run.head.conditions.settings.tolerance
         && declared.0 > WIDEST_TOLERANCE.0

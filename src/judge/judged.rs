@@ -6,7 +6,7 @@ use super::facts::Facts;
 use super::reason::NotRun;
 use super::requirement::Ledger;
 use super::status::{Gap, RequirementStatus, Status};
-use super::waiver::{Waiver, Waivers};
+use super::waiver::{Terms, Waiver, Waivers};
 use crate::model::{AttemptResult, CaseInfo, Protocol, Requirement, Skip};
 use crate::record::{DeviceRun, Intent, Stop};
 use crate::time::Duration;
@@ -24,8 +24,10 @@ pub enum Standing {
 pub enum WaiverUse {
     Applied(Gap),
     Expired,
-    /// The requirement passed, or does not apply.
+    /// The requirement passed, does not apply, or is covered by other waivers.
     Unneeded,
+    /// The requirement has this gap, but the waiver is for other results or other cases.
+    TooNarrow(Gap),
     /// Some of the requirement's cases were not tried, and the rest passed.
     Untried,
 }
@@ -49,6 +51,7 @@ pub struct Judged<'a> {
     pub gaps: BTreeMap<String, BTreeSet<Gap>>,
     /// Those for this device's requirements.
     pub waivers: Vec<Waiver>,
+    pub terms: Option<Terms>,
 }
 
 impl<'a> Judged<'a> {
@@ -85,26 +88,40 @@ impl<'a> Judged<'a> {
             .collect();
         let protocol =
             protocols.iter().copied().find(|protocol| protocol.catalogue().name == run.head.protocol);
-        Self { run, protocol, cases, requirements, gaps: ledger.gaps, waivers: Vec::new() }
+        Self { run, protocol, cases, requirements, gaps: ledger.gaps, waivers: Vec::new(), terms: None }
     }
 
     /// No status changes: only what each case counts as.
     pub fn with_waivers(mut self, waivers: &Waivers) -> Self {
         let is_own = |waiver: &&Waiver| self.requirements.iter().any(|(own, _)| own.id == waiver.requirement);
         self.waivers = waivers.list.iter().filter(is_own).cloned().collect();
-        let standings: Vec<_> = self.cases.iter().map(|case| self.standing_of(&case.verdict)).collect();
+        self.terms.clone_from(&waivers.terms);
+        let standings: Vec<_> = self.cases.iter().map(|case| self.standing_of(case)).collect();
         for (case, standing) in self.cases.iter_mut().zip(standings) {
             case.standing = standing;
         }
         self
     }
 
-    pub fn waiver_for(&self, requirement: &str, gap: Gap) -> Option<&Waiver> {
-        self.waivers.iter().find(|waiver| waiver.covers(requirement, gap))
+    pub fn waiver_for(&self, case: &JudgedCase, requirement: &str, gap: Gap) -> Option<&Waiver> {
+        self.waivers.iter().find(|waiver| waiver.covers(&case.info.id, requirement, gap))
     }
 
-    fn standing_of(&self, verdict: &CaseVerdict) -> Standing {
-        let open = verdict.gaps.iter().filter(|(id, gap)| self.waiver_for(id, *gap).is_none());
+    /// The cases that leave the requirement with this gap.
+    pub fn cases_with(&self, requirement: &str, gap: Gap) -> impl Iterator<Item = &JudgedCase<'a>> {
+        let wanted = (requirement.to_owned(), gap);
+        self.cases.iter().filter(move |case| case.verdict.gaps.contains(&wanted))
+    }
+
+    /// The requirement has this gap, and a waiver covers it in every case that leaves it.
+    pub fn is_waived(&self, requirement: &str, gap: Gap) -> bool {
+        let mut cases = self.cases_with(requirement, gap).peekable();
+        cases.peek().is_some() && cases.all(|case| self.waiver_for(case, requirement, gap).is_some())
+    }
+
+    fn standing_of(&self, case: &JudgedCase) -> Standing {
+        let verdict = &case.verdict;
+        let open = verdict.gaps.iter().filter(|(id, gap)| self.waiver_for(case, id, *gap).is_none());
         let open: Vec<Gap> = open.map(|&(_, gap)| gap).collect();
         if open.len() == verdict.gaps.len() {
             return Standing::As(verdict.status);
@@ -125,12 +142,20 @@ impl<'a> Judged<'a> {
     }
 
     fn use_of(&self, waiver: &Waiver) -> WaiverUse {
-        let Some(gaps) = self.gaps.get(&waiver.requirement) else { return WaiverUse::Unneeded };
+        let id = &waiver.requirement;
+        let Some(gaps) = self.gaps.get(id) else { return WaiverUse::Unneeded };
         if waiver.has_expired {
             return WaiverUse::Expired;
         }
-        let covered = gaps.iter().find(|&&gap| waiver.covers(&waiver.requirement, gap));
-        covered.map_or(WaiverUse::Untried, |&gap| WaiverUse::Applied(gap))
+        let is_covered = |gap| self.cases_with(id, gap).any(|case| waiver.covers(&case.info.id, id, gap));
+        if let Some(&gap) = gaps.iter().find(|&&gap| is_covered(gap)) {
+            return WaiverUse::Applied(gap);
+        }
+        match gaps.iter().find(|&&gap| !self.is_waived(id, gap)) {
+            Some(&gap) if gap.can_be_waived() => WaiverUse::TooNarrow(gap),
+            Some(_) => WaiverUse::Untried,
+            None => WaiverUse::Unneeded,
+        }
     }
 
     pub fn count(&self, status: Status) -> usize {

@@ -4,6 +4,7 @@
 
 use super::{facts, reasons};
 use crate::judge::acceptance::{Acceptance, Assessment, Ground, WIDEST_TOLERANCE};
+use crate::judge::waiver::Waiver;
 use crate::judge::{Gap, Origin, WaiverUse};
 use crate::model::text::counted;
 use crate::record::RIG_VERSION;
@@ -45,7 +46,9 @@ fn ground(ground: &Ground) -> String {
         Ground::Stopped(stop) => format!("The run stopped early: {}.", facts::stop(stop)),
         Ground::Nameless => "No bench file names the device.".into(),
         Ground::UnknownProtocol(protocol) => format!("This rig does not know the protocol {protocol}."),
-        Ground::Waived(ids) => format!("Waived: {}.", list(ids)),
+        // No waived failure may hide behind "and 3 more".
+        Ground::WaivedFailures(ids) => format!("Failed, and waived: {}.", ids.join(", ")),
+        Ground::WaivedUnchecked(ids) => format!("Not fully checked, and waived: {}.", list(ids)),
         Ground::WideTolerance(declared) => {
             format!(
                 "The declared tolerance of {declared} is above {WIDEST_TOLERANCE}, which counts as a waiver."
@@ -81,6 +84,19 @@ pub fn waiver_use(state: WaiverUse) -> String {
         WaiverUse::Applied(gap) => format!("{}, and waived", reasons::gap(gap)),
         WaiverUse::Expired => "the waiver has expired, and covers nothing".into(),
         WaiverUse::Unneeded => "the waiver is no longer needed".into(),
+        WaiverUse::TooNarrow(gap) => format!("{}, which this waiver does not cover", reasons::gap(gap)),
         WaiverUse::Untried => "not run in full, which no waiver covers".into(),
+    }
+}
+
+/// What a waiver would excuse.
+pub fn waiver_scope(waiver: &Waiver) -> String {
+    let results = match &waiver.gaps {
+        Some(gaps) => gaps.iter().map(|&gap| reasons::gap(gap)).collect::<Vec<_>>().join(" or "),
+        None => "any result, even a failure".into(),
+    };
+    match &waiver.cases {
+        Some(cases) => format!("{results}, in {}", Vec::from_iter(cases.iter().cloned()).join(", ")),
+        None => results,
     }
 }

@@ -1,9 +1,10 @@
 //! `report --verify` and `--digest`.
 
-use crate::recording::{FAULT, Recording, edit};
+use crate::recording::{FAILED, FAULT, Recording, edit, waiver};
 use crate::support::{Folder, has_tool, repository};
 use rstest::rstest;
 use serde_json::{Value, json};
+use stutel_rig::internal::record::Hasher;
 
 fn digest_in(text: &str) -> String {
     text.lines().find_map(|line| line.strip_prefix("digest: ")).unwrap()[..64].into()
@@ -109,6 +110,41 @@ fn the_digest_is_that_of_the_file_whatever_a_copy_does_to_its_line_ends() {
         .run(&format!("report a --digest {digest} --digest {}", "0".repeat(64)))
         .assert(2, &["no record has the digest"]);
     folder.run("report a --digest 1234").assert(2, &["64 hex digits"]);
+}
+
+#[test]
+fn a_digest_holds_only_with_the_waivers_that_it_was_made_with() {
+    let folder = failing();
+    folder.write("w.toml", waiver(FAILED, "2999-01-01"));
+    folder.write("other.toml", waiver("UDT-02", "2999-01-01"));
+    let plain = digest_in(&folder.run("report a").text);
+    let waived = digest_in(&folder.run("report a --waivers w.toml").text);
+    let page = folder.read("a/report.html");
+    assert!(page.contains(&waived) && !page.contains(&plain));
+
+    let check = |digest: &str, more: &str| folder.run(&format!("report a --verify --digest {digest} {more}"));
+    check(&plain, "").assert(1, &["outcome: not accepted"]);
+    check(&waived, "--waivers a/waivers-used.toml").assert(0, &["Failed, and waived: ETP-08."]);
+    for (digest, more) in [(&plain, "--waivers w.toml"), (&waived, ""), (&waived, "--waivers other.toml")] {
+        assert!(!check(digest, more).assert(2, &["--waivers"]).text.contains("outcome:"));
+    }
+}
+
+#[test]
+fn a_signed_outcome_outlasts_its_waivers() {
+    let folder = failing();
+    edit(&folder, "a", |entries| {
+        entries[0]["header"]["started"] = json!("2024-03-01T10:00:00Z");
+        entries[1]["device"]["waivers"] = json!({ "name": "w.toml", "text": waiver(FAILED, "2024-06-30") });
+    });
+    let mut record = Hasher::default();
+    record.add(folder.read("a/record.jsonl").as_bytes());
+    folder
+        .run(&format!("report a --digest {}", record.finish()))
+        .assert(0, &["as they stood on 2024-03-01", "Failed, and waived"]);
+
+    let today = digest_in(&folder.run("report a").assert(1, &["has expired"]).text);
+    folder.run(&format!("report a --digest {today}")).assert(1, &["digest matches", "has expired"]);
 }
 
 /// A signed report cites this digest for ever.

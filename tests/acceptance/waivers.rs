@@ -41,6 +41,31 @@ fn a_waiver_that_does_not_cover_a_failure_leaves_it(#[case] file: String, #[case
     assert!(folder.read("a/junit.xml").contains("<failure"));
 }
 
+#[rstest]
+#[case::for_a_skip("covers = ['skipped', 'inconclusive']", 1, "failed, which this waiver does not cover")]
+#[case::for_another_case("cases = ['udt.line.modem-lines']", 1, "failed, which this waiver does not cover")]
+#[case::for_this(
+    "covers = ['failed']\ncases = ['udt.errors.skipped-code']",
+    0,
+    "Failed, and waived: ETP-08."
+)]
+fn a_narrow_waiver_excuses_only_what_it_names(#[case] keys: &str, #[case] code: i32, #[case] told: &str) {
+    let folder = Recording::new().fault(FAULT).only(FAILED).saved();
+    folder.write("w.toml", waiver(FAILED, FAR) + keys);
+    folder.run("report a --waivers w.toml").assert(code, &[told]);
+    assert_eq!(folder.read("a/junit.xml").contains("<failure"), code == 1);
+}
+
+#[test]
+fn check_warns_of_a_wide_waiver_and_of_an_unknown_case() {
+    let folder = Folder::new();
+    let narrow = waiver("PHY-03", FAR) + "covers = 'skipped'\ncases = ['udt.line.modem-lines', 'udt.gone']";
+    folder.write("w.toml", waiver(FAILED, FAR) + &narrow);
+    let ran = folder.run("check w.toml");
+    ran.assert(0, &["ETP-08 has no `covers`", "PHY-03 names the case udt.gone"]);
+    assert_eq!(ran.text.matches("warning").count(), 2);
+}
+
 #[test]
 fn a_waiver_that_is_not_needed_does_not_change_the_outcome() {
     let folder = Recording::new().saved();
@@ -92,7 +117,9 @@ fn a_waived_failure_does_not_pass_what_it_kept_from_being_checked() {
         .assert(3, &["Inconclusive: 1 mandatory requirement (UDT-10)"]);
     assert_holds(&folder.read("stutel-rig-out/junit.xml"), &["<error", "UDT-10: inconclusive"]);
     folder.write("w.toml", waiver("UDT-21", FAR) + &waiver("UDT-10", FAR));
-    folder.run("run s.toml --reference --waivers w.toml").assert(0, &["Waived: UDT-21, UDT-10."]);
+    folder
+        .run("run s.toml --reference --waivers w.toml")
+        .assert(0, &["Failed, and waived: UDT-21.", "Not fully checked, and waived: UDT-10."]);
 }
 
 #[test]

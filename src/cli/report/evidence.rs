@@ -1,41 +1,65 @@
 //! `--digest` and `--verify`: whether a record can be relied on.
 //!
-//! A digest shows that the record is the one that was signed for. Verification shows that its verdicts
-//! follow from its octets.
+//! A digest shows that the record and the waivers are those that were signed for. Verification shows that
+//! the verdicts follow from the octets.
 
 use crate::bench::Bench;
 use crate::cli::failure::Failure;
 use crate::cli::terminal::say;
 use crate::document::Problem;
 use crate::judge::Exit;
+use crate::judge::seal::{Seal, day_of_run};
 use crate::judge::verify::{self, DeviceFlaw, Flaw};
+use crate::judge::waiver::{Waivers, day_of};
 use crate::model::Settings;
 use crate::model::text::counted;
 use crate::protocols;
 use crate::record::{DeviceHead, Digest, RIG_VERSION, Run};
 use crate::report::text::one_line;
 use crate::report::verification;
+use jiff::ToSpan;
 
 const MOST_TOLD: usize = 20;
 
-/// Each record must have one of the digests, and each digest must be a record's.
-pub fn check_digests(parts: &[Run], signed: &[Digest]) -> Result<(), Problem> {
-    let files = || parts.iter().flat_map(|part| &part.files);
-    if let Some(file) = files().find(|file| !signed.contains(&file.digest)) {
-        return Err(Problem::general(format!(
-            "{}: its digest is {}, which is not one that was given",
-            file.path.display(),
+/// The waivers as they stood on the day that the digests fix.
+pub fn signed_waivers(run: &Run, waivers: &[Waivers], signed: &[Digest]) -> Result<Vec<Waivers>, Problem> {
+    // The digest does not show its day. It is no earlier than the run's, and no later than today.
+    let first = day_of_run(run);
+    let last = day_of(jiff::Timestamp::now()).max(first);
+    for day in first.series(1.day()).take_while(|&day| day <= last) {
+        let of_that_day: Vec<Waivers> = waivers.iter().map(|waivers| waivers.clone().on(day)).collect();
+        if !Seal::of(run, &of_that_day).is(signed) {
+            continue;
+        }
+        for file in &run.files {
+            say(format!("digest matches: {}", file.path.display()));
+        }
+        if waivers.iter().any(|waivers| !waivers.list.is_empty()) {
+            say(format!("  it also fixes the waivers, as they stood on {day}"));
+        }
+        return Ok(of_that_day);
+    }
+    Err(mismatch(run, signed))
+}
+
+fn mismatch(run: &Run, signed: &[Digest]) -> Problem {
+    if let Some(file) = run.files.iter().find(|file| !signed.contains(&file.digest)) {
+        let path = file.path.display();
+        return Problem::general(format!(
+            "{path}: its digest is {}, which is not one that was given",
             file.digest
         ))
-        .help("this is another record, or it has changed since the report was made"));
-    } else if let Some(digest) = signed.iter().find(|&&digest| files().all(|file| file.digest != digest)) {
-        return Err(Problem::general(format!("no record has the digest {digest}"))
-            .help("name the folder of each record that the report lists"));
+        .help(
+            "this is another record, or it has changed since the report was made. If the report was made \
+                 with --waivers, give the same file",
+        );
     }
-    for file in files() {
-        say(format!("digest matches: {}", file.path.display()));
+    if let Some(digest) = signed.iter().find(|&&digest| run.files.iter().all(|file| file.digest != digest)) {
+        return Problem::general(format!("no record has the digest {digest}"))
+            .help("name the folder of each record that the report lists");
     }
-    Ok(())
+    Problem::general("the digest is that of the record with its own waivers, and --waivers gives others")
+        .help("leave out --waivers to check what was signed, or --digest to make a new report")
 }
 
 /// A difference is bad input, unless another version of the rig may explain it.

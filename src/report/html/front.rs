@@ -2,6 +2,7 @@
 
 use super::subject::Subject;
 use crate::judge::acceptance::Assessment;
+use crate::judge::seal::Seal;
 use crate::judge::waiver::Waiver;
 use crate::judge::{Judged, Origin, RequirementStatus};
 use crate::model::{Catalogue, ControlKind, Requirement, Strength};
@@ -51,7 +52,7 @@ impl<'a> Front<'a> {
         Self {
             device: device(run),
             test: test(run, &files, assessment),
-            digests: digests(run, &files, assessment),
+            digests: digests(subject, judged, assessment),
             counts: counts(judged),
             more_failed: failed.clone().count().saturating_sub(MOST_FAILED_SHOWN),
             failed: failed.map(|&(requirement, _)| requirement).take(MOST_FAILED_SHOWN).collect(),
@@ -107,10 +108,15 @@ fn origin(origin: Origin) -> String {
     }
 }
 
-fn digests(run: &DeviceRun, files: &[&RecordFile], assessment: &Assessment) -> Rows {
-    let records = files.iter().map(|file| ("Record", file.digest.to_string()));
-    let firmware = run.head.firmware.iter().map(|firmware| ("Firmware", firmware.sha256.clone()));
-    records.chain([("Suites", assessment.suites.to_string())]).chain(firmware).collect()
+/// Only a digest that fixes this outcome is offered for signing.
+fn digests(subject: &Subject, judged: &Judged, assessment: &Assessment) -> Rows {
+    let mut rows: Rows = match &subject.seal {
+        Seal::Records(digests) => digests.iter().map(|digest| ("Record", digest.to_string())).collect(),
+        Seal::WithTerms(digest) => vec![("Record, waivers and day", digest.to_string())],
+    };
+    rows.push(("Suites", assessment.suites.to_string()));
+    rows.extend(judged.run.head.firmware.iter().map(|firmware| ("Firmware", firmware.sha256.clone())));
+    rows
 }
 
 fn counts(judged: &Judged) -> Vec<(usize, String)> {

@@ -72,12 +72,12 @@ pub fn page(subject: &Subject) -> Result<String, RecordError> {
         });
     }
     let labels: Vec<&str> = devices.iter().map(|device| device.label).collect();
-    let footer = match &subject.run.files[..] {
-        [file] => format!("Record {}", file.digest),
-        files => files
+    let footer = match subject.seal.digests() {
+        [digest] => format!("Digest {digest}"),
+        digests => digests
             .iter()
             .take(6)
-            .fold("Records".into(), |text: String, file| format!("{text} {:.12}", file.digest.to_string())),
+            .fold("Digests".into(), |text: String, digest| format!("{text} {:.12}", digest.to_string())),
     };
     let issued = waiver::day_of(subject.issued).to_string();
     Ok(Page { title: labels.join(", "), footer, rig_version: RIG_VERSION, issued, devices }.to_string())

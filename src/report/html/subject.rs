@@ -2,6 +2,7 @@
 
 use crate::judge::Judged;
 use crate::judge::acceptance::Assessment;
+use crate::judge::seal::Seal;
 use crate::record::Run;
 use std::path::Path;
 
@@ -11,6 +12,7 @@ pub struct Subject<'a> {
     /// One for each device.
     pub assessments: &'a [Assessment],
     pub issued: jiff::Timestamp,
+    pub seal: Seal,
     /// Where the report goes.
     pub folder: &'a Path,
 }

@@ -59,11 +59,11 @@ fn remark(judged: &Judged, id: &str, verdict: RequirementStatus) -> String {
         let is_part = verdict == RequirementStatus::PartlyChecked;
         return if is_part { "passed wherever it applies".into() } else { String::new() };
     };
-    let tell = |&gap: &Gap| match (gap, judged.waiver_for(id, gap)) {
-        (Gap::Failed | Gap::Inconclusive, Some(_)) => Some("waived".into()),
-        (Gap::Failed | Gap::Inconclusive, None) => None,
-        (_, Some(_)) => Some(format!("{}, and waived", reasons::gap(gap))),
-        (_, None) => Some(reasons::gap(gap).to_owned()),
+    let tell = |&gap: &Gap| match (gap, judged.is_waived(id, gap)) {
+        (Gap::Failed | Gap::Inconclusive, true) => Some("waived".into()),
+        (Gap::Failed | Gap::Inconclusive, false) => None,
+        (_, true) => Some(format!("{}, and waived", reasons::gap(gap))),
+        (_, false) => Some(reasons::gap(gap).to_owned()),
     };
     let mut remarks: Vec<String> = gaps.iter().filter_map(tell).collect();
     remarks.dedup();
