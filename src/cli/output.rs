@@ -6,6 +6,7 @@ use super::failure::Failure;
 use super::terminal::{emit_json, say};
 use crate::capture::{self, PCAPNG_FILE};
 use crate::judge::acceptance::{Assessment, assess};
+use crate::judge::seal::Seal;
 use crate::judge::waiver::Waivers;
 use crate::judge::{Exit, Judged};
 use crate::protocols;
@@ -50,7 +51,15 @@ impl Conclusion<'_> {
         let written = self.folder.map_or(Ok(()), |folder| {
             let run = self.run;
             let issued = jiff::Timestamp::now();
-            write_reports(&Subject { run, devices: &devices, assessments: &assessments, issued, folder })?;
+            let seal = Seal::of(run, self.waivers);
+            write_reports(&Subject {
+                run,
+                devices: &devices,
+                assessments: &assessments,
+                issued,
+                seal,
+                folder,
+            })?;
             say(format!("\nThe results are in {}", folder.display()));
             Ok(write_generated_suites(&devices, folder)?)
         });

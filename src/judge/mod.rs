@@ -19,6 +19,7 @@ mod reason;
 mod releases;
 mod replay;
 mod requirement;
+pub mod seal;
 pub mod stand_in;
 mod status;
 pub mod suites;

@@ -88,14 +88,14 @@ fn counts_as(case: &JudgedCase) -> Status {
 fn message(device: &Judged, case: &JudgedCase) -> String {
     let gaps = &case.verdict.gaps;
     let waivers: Vec<_> =
-        gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(id, *gap)?, *gap))).collect();
+        gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(case, id, *gap)?, *gap))).collect();
     let is_waived = |id: &String| waivers.iter().any(|(waiver, _)| waiver.requirement == *id);
     let weightiest = case.verdict.reasons.iter().filter(|reason| {
         Standing::As(reason.status) == case.standing && !reason.requirement.as_ref().is_some_and(is_waived)
     });
     let mut parts: Vec<String> = weightiest.map(reasons::headline).collect();
     if parts.is_empty() && !waivers.is_empty() {
-        let open = gaps.iter().filter(|(id, gap)| device.waiver_for(id, *gap).is_none());
+        let open = gaps.iter().filter(|(id, gap)| device.waiver_for(case, id, *gap).is_none());
         parts.extend(open.map(|(id, gap)| format!("{id}: {}", reasons::gap(*gap))));
     }
     for (waiver, gap) in waivers {

@@ -8,6 +8,7 @@ use stutel_rig::internal::bench::Bench;
 use stutel_rig::internal::capture::{CaptureError, Frame, Input, Kind, Link, Printer, Sink, Style};
 use stutel_rig::internal::document::{Problems, Source};
 use stutel_rig::internal::judge::acceptance::assess;
+use stutel_rig::internal::judge::seal::Seal;
 use stutel_rig::internal::judge::waiver::Waivers;
 use stutel_rig::internal::judge::{Judged, verify};
 use stutel_rig::internal::model::{Hearing, Settings, text};
@@ -110,9 +111,15 @@ pub fn assert_reports_are_well_formed(path: &Path) -> bool {
     roxmltree::Document::parse(&junit::xml(&devices, run.header.started)).unwrap();
 
     let (issued, folder) = (run.header.started, Path::new("out"));
-    let page =
-        html::page(&Subject { run: &run, devices: &devices, assessments: &assessments, issued, folder })
-            .unwrap();
+    let page = html::page(&Subject {
+        seal: Seal::Records(Vec::new()),
+        run: &run,
+        devices: &devices,
+        assessments: &assessments,
+        issued,
+        folder,
+    })
+    .unwrap();
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     for node in roxmltree::Document::parse_with_options(&page, options).unwrap().descendants() {
         assert!(!node.has_tag_name("script") && node.attributes().all(|it| !it.name().starts_with("on")));
