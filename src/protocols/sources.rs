@@ -1,9 +1,9 @@
 //! The text of a run's suites: those that the protocols bring, and the files that a user gives in
 //! their place.
 
-use super::list;
+use super::{list, raw};
 use crate::document::{Problems, Source};
-use crate::model::SuiteFile;
+use crate::model::{Protocol, SuiteFile};
 use crate::suite::read_files;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -37,6 +37,16 @@ impl Sources {
         let mut problems = Problems::default();
         let files = read_files(paths, &mut problems);
         problems.into_result(Ok(Self::with(files)))
+    }
+
+    /// Every protocol, with `raw` as these suites describe it.
+    pub fn protocols(&self) -> Result<Vec<&'static dyn Protocol>, Problems> {
+        let Some(own) = raw::described(&self.cases)? else { return Ok(list::all()) };
+        let is_replaced = |protocol: &dyn Protocol| protocol.catalogue().name == own.catalogue().name;
+        Ok(list::all()
+            .into_iter()
+            .map(|protocol| if is_replaced(protocol) { own } else { protocol })
+            .collect())
     }
 
     /// A file named as a common one replaces it. With no other file, the built-in cases stay.

@@ -31,7 +31,12 @@ impl Scope<'_> {
     pub fn send(&mut self, name: &Node, step: &Table) -> Result<Markable, Problem> {
         let spec = name.choice("message to send", specs(self.catalogue, Usage::Sent), |spec| spec.name)?;
         let known = fields_for(spec, Usage::Sent);
+        let met_before = self.problems.met();
         let fields = self.fields(step.get("with"), &known, Self::operand);
+        // A field that was left out for a mistake would be reported again as missing.
+        if self.problems.met() == met_before {
+            self.check_send(spec.name, &fields, step);
+        }
         let send = Send {
             message: Template { name: spec.name, fields },
             window: self.window(step)?,
@@ -40,6 +45,15 @@ impl Scope<'_> {
             gap: step.optional("gap", Node::duration)?.unwrap_or_default(),
         };
         Ok(Markable { action: Action::Send(Arc::new(send)), fields: known })
+    }
+
+    /// A message that cannot be coded would fail the device, or else stop its case half-way.
+    fn check_send(&mut self, message: &'static str, fields: &[(&'static str, Operand)], step: &Table) {
+        let Some(description) = self.catalogue.description() else { return };
+        let planned: Vec<_> = fields.iter().map(|(name, operand)| (*name, operand.literal())).collect();
+        if let Err(why) = description.check_send(message, &planned) {
+            self.problems.add(step.span.problem(format!("this `{message}` cannot be sent: {why}")));
+        }
     }
 
     pub fn expect(&mut self, name: &Node, step: &Table) -> Result<Markable, Problem> {

@@ -134,11 +134,32 @@ impl Template {
 #[derive(Clone, Debug)]
 pub enum Operand {
     Literal(Value),
-    Field { mark: String, field: &'static str },
+    Field {
+        mark: String,
+        field: &'static str,
+    },
     Declared(&'static str),
     Number(Expr),
+    /// Octets, joined. A text among the parts gives its own, and a number its decimal digits.
     Concat(Vec<Operand>),
+    /// The same, as a text.
+    Text(Vec<Operand>),
     Element(Template),
+}
+
+impl Operand {
+    /// Its value, if no run is needed to work that out.
+    pub fn literal(&self) -> Option<Value> {
+        let Self::Concat(parts) = self else {
+            return if let Self::Literal(value) = self { Some(value.clone()) } else { None };
+        };
+        let mut all = Vec::new();
+        for part in parts {
+            let Value::Octets(octets) = part.literal()? else { return None };
+            all.extend(octets);
+        }
+        Some(Value::Octets(all))
+    }
 }
 
 /// A test of one field of a message or a reply.

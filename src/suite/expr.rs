@@ -6,6 +6,8 @@
 use crate::document::{DurationError, parse_duration};
 use crate::time::Duration;
 
+/// Stands in the place of a mark in `$declared.rfsi`.
+pub const DECLARED: &str = "declared";
 /// Keeps the parser's recursion shallow.
 const LONGEST: usize = 200;
 

@@ -1,7 +1,7 @@
 //! A suite file whose head has been read: its protocol and its roles are known, and the rest is still
 //! a tree of TOML. A file may serve several roles, so the rest is read once for each.
 
-use super::keys;
+use super::{description, keys};
 use crate::document::{Node, Problem, Problems, Source, Table};
 use crate::model::Catalogue;
 use std::sync::Arc;
@@ -25,6 +25,7 @@ impl<'a> File<'a> {
         let protocol = table.required("protocol")?;
         let catalogue =
             protocol.choice("protocol", catalogues.iter().copied(), |catalogue| catalogue.name)?;
+        description::refuse_if_built_in(&table, catalogue, problems);
         let roles = read_roles(table.required("role")?, catalogue)?;
         Ok(Self { table, catalogue, roles })
     }

@@ -1,6 +1,7 @@
 //! The keys of a suite file, but for those of each kind of step and of comparison. The readers refuse
 //! any other key, and the schema is made from the same lists. It fills in the shapes that are `Defined`.
 
+use super::description;
 use super::limits::MOST_OCTETS;
 use crate::document::Key;
 use crate::document::Shape::{self, *};
@@ -15,7 +16,11 @@ pub(super) const STRENGTHS: &[&str] = &["shall", "should", "may"];
 pub(super) const FILE: &[Key] = &[
     Key::required("protocol", Defined("protocol"), "What the device speaks"),
     Key::required("role", ROLES, "The device's role, not the rig's"),
-    Key::optional("framing", Defined("framing"), "The frames of a raw protocol"),
+    description::NAME,
+    description::FRAMINGS,
+    description::MESSAGES,
+    description::DECLARATIONS,
+    description::CONTROLS,
     ALLOW,
     Key::optional("values", Map(&Any), "What each $name stands for"),
     Key::optional("requirement", List(&Table(REQUIREMENT)), "Requirements beside the built-in ones"),

@@ -6,12 +6,12 @@
 use super::case::Case;
 use super::cases::Reader;
 use super::file::File;
+use super::keys;
 use super::library::Library;
 use super::limits::{MOST_CASES, Room};
 use super::requirements::{self, Requirements};
-use super::{framing, keys};
 use crate::document::{Node, Problem, Problems, Source, Table};
-use crate::model::{Catalogue, Requirement, Settings};
+use crate::model::{Catalogue, Description, Requirement};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -22,8 +22,8 @@ pub struct Suite {
     pub role: &'static str,
     pub requirements: Vec<Requirement>,
     pub cases: Vec<Case>,
-    /// What its `[framing]` adds to a bench's settings.
-    pub framing: Settings,
+    /// What it says of its own protocol, unless that is built in.
+    pub description: Option<&'static dyn Description>,
     /// The place in `cases` of each id.
     index: BTreeMap<String, usize>,
 }
@@ -114,9 +114,8 @@ fn load_role(
     if problems.is_empty() {
         read_cases(files, role, &shared, &by_id, problems, &mut |case| cases.push(case));
     }
-    let framing = framing::read(files, problems);
     let index = cases.iter().enumerate().map(|(place, case)| (case.info.id.clone(), place)).collect();
-    Suite { protocol: catalogue.name, role, requirements, cases, framing, index }
+    Suite { protocol: catalogue.name, role, requirements, cases, description: catalogue.description(), index }
 }
 
 fn read_cases(

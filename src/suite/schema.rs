@@ -15,21 +15,22 @@ use strum::IntoEnumIterator;
 pub fn schema(catalogues: &[&Catalogue]) -> Value {
     let words =
         |names: fn(&Catalogue) -> Vec<&'static str>| words_schema(catalogues.iter().flat_map(|it| names(it)));
+    // A suite that describes its own protocol adds names, so the known ones are only offered.
+    let offered = |names| json!({ "anyOf": [words(names), Text.schema()] });
     let switches = catalogues.iter().flat_map(|catalogue| catalogue.autos);
     let definitions = [
         ("protocol", words(|it| vec![it.name])),
         ("role", words(|it| it.roles.into())),
-        ("sent-message", words(|it| messages(it, Usage::Sent))),
-        ("seen-message", words(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
+        ("sent-message", offered(|it| messages(it, Usage::Sent))),
+        ("seen-message", offered(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
         ("element", words(|it| it.elements.iter().map(|spec| spec.name).collect())),
-        ("verb", words(|it| it.controls.iter().map(|spec| spec.verb).collect())),
+        ("verb", offered(|it| it.controls.iter().map(|spec| spec.verb).collect())),
         ("need", words(|it| it.means.iter().map(|means| means.name).chain(it.features.to_vec()).collect())),
-        ("assumption", words(|it| it.assumptions().collect())),
+        ("assumption", offered(|it| it.assumptions().collect())),
         ("switches", closed_table(switches.map(|&name| (name.into(), or_value(Flag.schema()))))),
         ("input-levels", levels_schema(&ModemLine::INPUTS)),
         ("output-levels", levels_schema(&ModemLine::OUTPUTS)),
         ("reading-form", reading_form(catalogues)),
-        ("framing", framing(catalogues)),
         ("fields", fields(catalogues)),
         ("value", field_value()),
         ("state", table_schema(keys::STATE, &or_value)),
@@ -110,15 +111,6 @@ pub fn forms_schemas(catalogues: &[&Catalogue]) -> impl Iterator<Item = (String,
 
 fn reading_form(catalogues: &[&Catalogue]) -> Value {
     closed_table(forms_schemas(catalogues).map(|(name, forms)| (name, or_value(forms))))
-}
-
-fn framing(catalogues: &[&Catalogue]) -> Value {
-    let mut properties = Vec::new();
-    for spec in catalogues.iter().filter_map(|catalogue| catalogue.framing) {
-        properties.extend(spec.texts.iter().map(|&name| (name.into(), TextOrDigits.schema())));
-        properties.extend(spec.durations.iter().map(|&name| (name.into(), Duration.schema())));
-    }
-    closed_table(properties)
 }
 
 pub fn levels_schema(lines: &[ModemLine]) -> Value {

@@ -3,11 +3,12 @@
 //! Steps are read in the order of the line, so a step can name only the marks set before it. The files
 //! that read values, windows and steps each add their methods to [`Scope`].
 
+use super::expr::DECLARED;
 use super::library::{Callee, Library};
 use super::limits::{MOST_DEPTH, Room};
 use super::requirements::Requirements;
 use crate::document::{Node, Problem, Problems, Span, normal_id};
-use crate::model::{Catalogue, FieldSpec, Requirement};
+use crate::model::{Catalogue, FieldSpec, Requirement, Type};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each mark, with the fields that it holds.
@@ -57,6 +58,11 @@ impl<'a> Scope<'a> {
 
     /// `None` only where the mark cannot be known.
     pub fn marked_field(&self, mark: &str, field: &str, span: &Span) -> Result<Option<FieldSpec>, Problem> {
+        if mark == DECLARED {
+            let name = span.choice(field, "declared value", &self.catalogue.declared, |spec| spec.name)?.name;
+            let typed = self.catalogue.description().and_then(|own| own.declared_field(name));
+            return Ok(Some(typed.unwrap_or(FieldSpec::new(name, Type::Text))));
+        }
         let Some(fields) = self.marks.get(&self.mark(mark, span)?) else { return Ok(None) };
         let spec = span.choice(field, "field", fields, |spec| spec.name)?;
         Ok(Some(*spec))

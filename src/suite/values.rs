@@ -4,7 +4,7 @@
 //! engine follows when the step runs, such as "the `count` of the message marked `before`".
 
 use super::case::{Operand, Template};
-use super::expr::Expr;
+use super::expr::{DECLARED, Expr};
 use super::keys::{ELEMENT, OCTETS};
 use super::limits::MOST_OCTETS;
 use super::messages::fields_for;
@@ -14,9 +14,6 @@ use crate::document::{Kind, Node, Problem, Table};
 use crate::model::text::parse_hex;
 use crate::model::{FieldSpec, Type, Usage, Value};
 use std::ops::RangeInclusive;
-
-/// In `$declared.rfsi`.
-const DECLARED: &str = "declared";
 
 impl Scope<'_> {
     /// Each entry of a `with` or `reply` table, read by `read`. Wrong ones are reported.
@@ -44,8 +41,13 @@ impl Scope<'_> {
     }
 
     pub fn operand(&mut self, node: &Node, kind: Type) -> Result<Operand, Problem> {
-        if let Some(reference) = self.reference(node, kind)? {
-            return Ok(reference);
+        if let Some((operand, field)) = self.named_value(node, kind)? {
+            // A number that stands alone in a text gives its digits, as it does inside one.
+            if kind == Type::Text && Class::of(field.kind) == Class::Number {
+                return Ok(Operand::Text(vec![operand]));
+            }
+            check_type(node, field.name, field.kind, kind)?;
+            return Ok(operand);
         }
         match kind {
             // Only a captured number has no greatest value, and it may be negative.
@@ -54,26 +56,25 @@ impl Scope<'_> {
             Type::Signed(most) => self.number(node, -most - 1..=most),
             Type::Bool => Ok(Operand::Literal(Value::Bool(node.flag()?))),
             Type::Word(words) => Ok(Operand::Literal(node.word("value", words)?.into())),
-            Type::Text => Ok(Operand::Literal(node.text()?.into())),
+            Type::Text => match self.text_parts(node)? {
+                Some(parts) => Ok(Operand::Text(parts)),
+                None => Ok(Operand::Literal(node.text()?.into())),
+            },
             Type::Octets => self.octets(node),
             Type::Fixed(size) => self.fixed_octets(node, size),
         }
     }
 
     /// `$mark.field` or `$declared.name`, standing alone.
-    fn reference(&self, node: &Node, wanted: Type) -> Result<Option<Operand>, Problem> {
+    pub fn named_value(&self, node: &Node, wanted: Type) -> Result<Option<(Operand, FieldSpec)>, Problem> {
         let Ok(text) = node.text() else { return Ok(None) };
         let Ok(Expr::Field { mark, field }) = Expr::parse(text) else { return Ok(None) };
-        if mark == DECLARED {
-            let spec =
-                node.span.choice(&field, "declared value", &self.catalogue.declared, |spec| spec.name)?;
-            check_type(node, &field, Type::Text, wanted)?;
-            return Ok(Some(Operand::Declared(spec.name)));
-        }
         // Where the mark cannot be known the step is only checked, so any field will do.
         let spec = self.marked_field(&mark, &field, &node.span)?.unwrap_or(FieldSpec::new("", wanted));
-        check_type(node, &field, spec.kind, wanted)?;
-        Ok(Some(Operand::Field { mark, field: spec.name }))
+        if mark == DECLARED {
+            return Ok(Some((Operand::Declared(spec.name), spec)));
+        }
+        Ok(Some((Operand::Field { mark, field: spec.name }, spec)))
     }
 
     fn number(&self, node: &Node, range: RangeInclusive<i64>) -> Result<Operand, Problem> {
@@ -101,7 +102,10 @@ impl Scope<'_> {
             }
             Kind::Table(table) => match table.get("element") {
                 Some(name) => return self.element(name, table),
-                None => self.repeated_octets(node, table)?,
+                None => match self.variable_text(table)? {
+                    Some(parts) => return Ok(Operand::Concat(parts)),
+                    None => self.repeated_octets(node, table)?,
+                },
             },
             Kind::Text(_) => hex(node)?,
             Kind::Int(octet @ 0..=255) if is_one_hex_octet(node) => vec![*octet as u8],
@@ -118,6 +122,15 @@ impl Scope<'_> {
         let spec = name.choice("element", &self.catalogue.elements, |spec| spec.name)?;
         let fields = self.fields(table.get("with"), &fields_for(spec, Usage::Sent), Self::operand);
         Ok(Operand::Element(Template { name: spec.name, fields }))
+    }
+
+    /// The parts of the table's `text`, if it holds values of the run.
+    fn variable_text(&self, table: &Table) -> Result<Option<Vec<Operand>>, Problem> {
+        let parts = table.optional("text", |text| self.text_parts(text))?.flatten();
+        if parts.is_some() && table.entries.len() > 1 {
+            return Err(table.span.problem("a `text` that holds a value of the run takes no other key"));
+        }
+        Ok(parts)
     }
 
     /// A text, a pattern or a count, repeated or cut to the table's `length`.

@@ -1,104 +1,87 @@
-//! Cuts each direction of the line into frames.
+//! Cuts each direction of the line into messages, and gives each its times.
 
-use super::catalogue::{BAD_FRAME, DATA, FRAME, NOISE, TEXT};
-use super::wire::{Flaw, Framing};
-use crate::model::{Burst, FLAW, Message, Observation, Observer, Seen, Side, TimedOctet, Unfinished};
+use super::names::{BAD_FRAME, DATA, FILL, FRAME, NOISE, TEXT};
+use super::wire::{Content, Cutter, Grammar, Piece};
+use crate::model::{
+    Burst, FLAW, Hearing, Message, NOTE, Observation, Observer, Seen, Side, TimedOctet, Unfinished,
+};
 use crate::protocols::sides::Sides;
-use crate::time::{Duration, Instant};
-
-const LONGEST_FRAME: usize = 1 << 17;
-/// Noise is shown in pieces of at most this.
-const LONGEST_NOISE: usize = 1024;
+use crate::time::{Bounds, Duration, Instant};
+use std::collections::VecDeque;
 
 pub struct RawObserver {
-    framing: Framing,
     octet_time: Duration,
     streams: Sides<Stream>,
+    /// Is added to every message.
+    note: Option<&'static str>,
 }
 
-#[derive(Default)]
 struct Stream {
-    timed: Vec<TimedOctet>,
-    octets: Vec<u8>,
-    has_start: bool,
+    cutter: Cutter<'static>,
+    /// The octets that the cutter holds.
+    timed: VecDeque<TimedOctet>,
 }
 
 impl RawObserver {
-    pub fn new(framing: Framing, octet_time: Duration) -> Self {
-        Self { framing, octet_time, streams: Default::default() }
+    pub fn new(grammar: &'static Grammar, hearing: Hearing, octet_time: Duration) -> Self {
+        let stream = |side| {
+            let senders = if hearing == Hearing::Unknown { &[Side::Rig, Side::Device][..] } else { &[side] };
+            // A device under test must keep its pause. A capture may have no times that show one.
+            let is_eager = side == Side::Rig || hearing != Hearing::Run;
+            Stream { cutter: Cutter::new(grammar, senders, is_eager), timed: VecDeque::new() }
+        };
+        Self { octet_time, streams: Sides::from_fn(stream), note: None }
     }
 
-    fn take(&mut self, from: Side, octet: TimedOctet, out: &mut Vec<Observation>) {
-        self.give_up_by(from, octet.start.earliest, out);
-        let framing = &self.framing;
-        let stream = &mut self.streams[from];
-        stream.timed.push(octet);
-        stream.octets.push(octet.value);
-        if !stream.has_start {
-            stream.has_start = stream.octets.ends_with(&framing.start);
-            let before_start = if framing.start.is_empty() {
-                0
-            } else {
-                stream.octets.len().saturating_sub(framing.start.len())
-            };
-            if stream.has_start || before_start >= LONGEST_NOISE {
-                out.extend(stream.cut(from, before_start, |octets| with_data(NOISE, octets)));
-            }
-        }
-        if !stream.has_start {
-            return;
-        }
-        let message = if framing.is_whole(&stream.octets) {
-            describe(framing.unwrap(&stream.octets))
-        } else if stream.octets.len() >= LONGEST_FRAME {
-            describe(Err(Flaw::TooLong(LONGEST_FRAME)))
-        } else {
-            return;
-        };
-        out.extend(stream.cut_all(from, message));
+    pub fn noting(self, note: &'static str) -> Self {
+        Self { note: Some(note), ..self }
     }
 
     /// Ends what has begun, if its side has surely paused for long enough by `now`.
     fn give_up_by(&mut self, from: Side, now: Instant, out: &mut Vec<Observation>) {
-        let framing = &self.framing;
         let stream = &mut self.streams[from];
-        if stream.timed.last().is_some_and(|last| last.end.latest + framing.gap <= now) {
-            let message = if !stream.has_start {
-                with_data(NOISE, &stream.octets)
-            } else if framing.ends_by_pause() {
-                describe(framing.unwrap(&stream.octets))
-            } else {
-                describe(Err(Flaw::Stalled(framing.gap)))
-            };
-            out.extend(stream.cut_all(from, message));
+        if stream.given_up_at().is_some_and(|instant| instant <= now) {
+            let mut pieces = Vec::new();
+            stream.cutter.pause(&mut pieces);
+            self.give(from, pieces, out);
+        }
+    }
+
+    fn give(&mut self, from: Side, pieces: Vec<Piece>, out: &mut Vec<Observation>) {
+        for Piece { octets, content, has_loose_start } in pieces {
+            let timed = &mut self.streams[from].timed;
+            let mut start = timed[0].start;
+            let end = timed[octets.len() - 1].end;
+            // A delimiter that was sent early must not make a late frame seem in time.
+            if has_loose_start && octets.len() > 1 {
+                let next = timed[1].start;
+                start = Bounds {
+                    earliest: start.earliest.max(next.earliest - self.octet_time),
+                    latest: start.latest.max(next.latest - self.octet_time),
+                };
+            }
+            timed.drain(..octets.len());
+            let message = describe(content, &octets).with_optional(NOTE, self.note);
+            out.push(Observation::Message(Seen { from, message, octets, start, end }));
         }
     }
 }
 
 impl Stream {
-    fn cut(
-        &mut self,
-        from: Side,
-        count: usize,
-        describe: impl FnOnce(&[u8]) -> Message,
-    ) -> Option<Observation> {
-        let start = self.timed.first()?.start;
-        let end = self.timed[count.checked_sub(1)?].end;
-        self.timed.drain(..count);
-        let octets: Vec<u8> = self.octets.drain(..count).collect();
-        Some(Observation::Message(Seen { from, message: describe(&octets), octets, start, end }))
-    }
-
-    fn cut_all(&mut self, from: Side, message: Message) -> Option<Observation> {
-        self.has_start = false;
-        self.cut(from, self.octets.len(), |_| message)
+    fn given_up_at(&self) -> Option<Instant> {
+        Some(self.timed.back()?.end.latest + self.cutter.gap())
     }
 }
 
 impl Observer for RawObserver {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
         for octet in burst.timed(self.octet_time) {
-            self.take(from, octet, out);
+            self.give_up_by(from, octet.start.earliest, out);
+            let stream = &mut self.streams[from];
+            let mut pieces = Vec::new();
+            stream.timed.push_back(octet);
+            stream.cutter.push(octet.value, &mut pieces);
+            self.give(from, pieces, out);
         }
     }
 
@@ -108,18 +91,18 @@ impl Observer for RawObserver {
     }
 
     fn unfinished(&self) -> Option<Unfinished> {
-        let timed = &self.streams[Side::Device].timed;
-        Some(Unfinished {
-            began: timed.first()?.start.earliest,
-            given_up_at: timed.last()?.end.latest + self.framing.gap,
-        })
+        let stream = &self.streams[Side::Device];
+        Some(Unfinished { began: stream.timed.front()?.start.earliest, given_up_at: stream.given_up_at()? })
     }
 }
 
-fn describe(data: Result<Vec<u8>, Flaw>) -> Message {
-    match data {
-        Ok(data) => with_data(FRAME, &data),
-        Err(flaw) => Message::new(BAD_FRAME).with(FLAW, flaw.to_string()),
+fn describe(content: Content, octets: &[u8]) -> Message {
+    match content {
+        Content::Named(message) => message,
+        Content::Data(data) => with_data(FRAME, &data),
+        Content::Flawed(flaw) => Message::new(BAD_FRAME).with(FLAW, flaw.to_string()),
+        Content::Fill => Message::new(FILL),
+        Content::Noise => with_data(NOISE, octets),
     }
 }
 

@@ -1,24 +1,43 @@
-//! A described protocol as the engine and the runner meet it.
+//! A described protocol as the engine and the runner meet it, and what stands in its place while no
+//! suite is at hand.
 
-use super::catalogue::CATALOGUE;
-use super::observer;
+use super::catalogue::catalogue;
+use super::declared::Declarations;
+use super::observer::RawObserver;
 use super::tester::RawTester;
-use super::wire::Framing;
-use crate::model::{Catalogue, Character, Conditions, Device, Observer, Protocol, Settings, Tester};
+use super::wire::{Framing, Grammar};
+use crate::model::{
+    Catalogue, Character, Conditions, Device, Hearing, Observer, Protocol, SettingError, Settings, Tester,
+};
+use std::sync::LazyLock;
 
-pub struct Raw;
+#[derive(Debug)]
+pub struct Described {
+    pub catalogue: Catalogue,
+    pub grammar: &'static Grammar,
+    pub declarations: &'static Declarations,
+}
 
-impl Protocol for Raw {
+impl Protocol for Described {
     fn catalogue(&self) -> &Catalogue {
-        &CATALOGUE
+        &self.catalogue
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), SettingError> {
+        self.declarations.check(settings)
     }
 
     fn observer(&self, conditions: &Conditions) -> Box<dyn Observer> {
-        Box::new(observer::RawObserver::new(framing_of(conditions), conditions.octet_time))
+        self.listener(conditions, Hearing::Run)
+    }
+
+    fn listener(&self, conditions: &Conditions, hearing: Hearing) -> Box<dyn Observer> {
+        Box::new(RawObserver::new(self.grammar, hearing, conditions.octet_time))
     }
 
     fn tester(&self, conditions: &Conditions) -> Box<dyn Tester> {
-        Box::new(RawTester(framing_of(conditions)))
+        let described = Some((self.grammar, self.declarations));
+        Box::new(RawTester { described, settings: conditions.settings.clone() })
     }
 
     fn device(&self, _: &str, _: &Settings, _: &Character) -> Option<Box<dyn Device>> {
@@ -26,7 +45,29 @@ impl Protocol for Raw {
     }
 }
 
-/// The suite's loader has refused a wrong one.
-fn framing_of(conditions: &Conditions) -> Framing {
-    Framing::read(&conditions.settings).unwrap_or_default()
+/// It gives the role to bench files. It sends nothing, and calls nothing sound.
+pub struct Raw;
+
+const UNCHECKED: &str = "nothing is checked, since no suite describes the frames: give one with --suite";
+
+static PAUSES: LazyLock<Grammar> =
+    LazyLock::new(|| Grammar { framings: vec![Framing::default()], forms: Vec::new() });
+static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| catalogue(&PAUSES, &Declarations::default(), &[]));
+
+impl Protocol for Raw {
+    fn catalogue(&self) -> &Catalogue {
+        &CATALOGUE
+    }
+
+    fn observer(&self, conditions: &Conditions) -> Box<dyn Observer> {
+        Box::new(RawObserver::new(&PAUSES, Hearing::Run, conditions.octet_time).noting(UNCHECKED))
+    }
+
+    fn tester(&self, _: &Conditions) -> Box<dyn Tester> {
+        Box::new(RawTester { described: None, settings: Settings::default() })
+    }
+
+    fn device(&self, _: &str, _: &Settings, _: &Character) -> Option<Box<dyn Device>> {
+        None
+    }
 }

@@ -1,243 +1,175 @@
-//! A frame as a suite's `[framing]` describes it: start, data with a length field among it,
-//! checksum and end.
+//! A frame as a suite's `[framing]` describes it: start, data with a length field among it, checksum and
+//! end. Stuffing applies to all that stands between the start and the end.
 
-use super::checksum::{self, Checksum};
+use super::checksum::Checksum;
 use super::error::{EncodeError, Flaw};
-use super::keys::{Keys, wrong};
-use crate::model::text::hex;
-use crate::model::{FramingSpec, SettingError, Settings};
+use super::number::Number;
+use super::stuffing::Stuffing;
+use crate::model::Side;
 use crate::time::Duration;
 
-pub const SPEC: FramingSpec = FramingSpec {
-    texts: &[
-        "start",
-        "end",
-        "size",
-        "length",
-        "length-at",
-        "length-adds",
-        "checksum",
-        "checksum-form",
-        "checksum-from",
-        "checksum-prefix",
-        "checksum-place",
-    ],
-    durations: &["gap"],
-    check: |settings| Framing::read(settings).map(drop),
-};
+pub const LONGEST_FRAME: usize = 1 << 17;
 /// A frame that pauses for longer is given up, where a pause is not what ends it.
-const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+pub const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 const ENDING_PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Copy, Debug)]
-struct Number {
-    size: usize,
-    is_little_endian: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Length {
-    number: Number,
+pub struct Length {
+    pub number: Number,
     /// How many octets of data come before it.
-    at: usize,
+    pub at: usize,
     /// What it counts beside the data after it.
-    adds: i64,
-}
-
-/// How a checksum is written.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
-    BigEndian,
-    LittleEndian,
-    Hex,
+    pub adds: i64,
 }
 
 #[derive(Clone, Debug)]
-struct Check {
-    checksum: Checksum,
-    is_hex: bool,
-    covers_start: bool,
-    prefix: Vec<u8>,
+pub struct Check {
+    pub checksum: Checksum,
+    pub covers_start: bool,
+    pub prefix: Vec<u8>,
     /// It then covers the end too.
-    follows_end: bool,
+    pub follows_end: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Framing {
+    pub name: Option<&'static str>,
+    /// `None` if both ends use it.
+    pub from: Option<Side>,
+    /// With stuffing it is the delimiter or nothing, and a frame that is heard may do without it.
     pub start: Vec<u8>,
-    end: Vec<u8>,
+    pub end: Vec<u8>,
+    pub stuffing: Option<Stuffing>,
     /// Of the data.
-    size: Option<usize>,
-    length: Option<Length>,
-    check: Option<Check>,
-    pub gap: Duration,
+    pub size: Option<usize>,
+    pub length: Option<Length>,
+    pub check: Option<Check>,
+    pub stated_gap: Option<Duration>,
 }
 
 impl Framing {
-    pub fn read(settings: &Settings) -> Result<Self, SettingError> {
-        let keys = Keys(settings);
-        let is_orphan = |key: &&String| {
-            ["length", "checksum"]
-                .iter()
-                .any(|main| key.starts_with(main) && !settings.texts.contains_key(*main))
-        };
-        if let Some(key) = settings.texts.keys().find(is_orphan) {
-            return Err(wrong(key, format!("`{key}` needs `{}`", key.split('-').next().unwrap_or_default())));
-        }
-        let mut framing = Self {
-            start: keys.octets("start")?,
-            end: keys.octets("end")?,
-            size: keys.number("size", 1..=65_535)?.map(|size| size as usize),
-            length: Length::read(&keys)?,
-            check: Check::read(&keys)?,
-            gap: Duration::ZERO,
-        };
-        if framing.size.is_some() && framing.length.is_some() {
-            return Err(wrong("size", "a frame has a fixed `size` or a `length` field, and not both".into()));
-        }
-        let usual = if framing.ends_by_pause() { ENDING_PAUSE } else { LONGEST_PAUSE };
-        framing.gap = settings.timers.get("gap").copied().unwrap_or(usual);
-        Ok(framing)
+    pub fn serves(&self, side: Side) -> bool {
+        self.from.is_none_or(|from| from == side)
+    }
+
+    /// What every frame that is heard begins with.
+    pub fn opening(&self) -> &[u8] {
+        if self.stuffing.is_some() { &[] } else { &self.start }
     }
 
     pub fn ends_by_pause(&self) -> bool {
         self.end.is_empty() && self.size.is_none() && self.length.is_none()
     }
 
-    /// The whole frame around `data`.
+    pub fn gap(&self) -> Duration {
+        self.stated_gap.unwrap_or(if self.ends_by_pause() { ENDING_PAUSE } else { LONGEST_PAUSE })
+    }
+
+    /// The whole frame around `data`, unless its receiver would find its end elsewhere.
     pub fn wrap(&self, data: &[u8], has_bad_checksum: bool) -> Result<Vec<u8>, EncodeError> {
-        let mut body = data.to_vec();
-        if let Some(Length { number, at, adds }) = self.length {
-            let counted = data.len().checked_sub(at).ok_or(EncodeError::TooShort(at))?;
-            let fits = |value: &u32| u64::from(*value) >> (8 * number.size) == 0;
-            let value = u32::try_from(counted as i64 + adds)
-                .ok()
-                .filter(fits)
-                .ok_or(EncodeError::TooLong(counted))?;
-            body.splice(at..at, number.octets(value));
-        }
         if has_bad_checksum && self.check.is_none() {
             return Err(EncodeError::NoChecksum);
         }
-        Ok([&self.start[..], &body, &self.trailer(&body, has_bad_checksum)].concat())
+        if let Some(wanted) = self.size.filter(|&size| size != data.len()) {
+            return Err(EncodeError::FrameSize { found: data.len(), wanted });
+        }
+        let body = self.with_length(data)?;
+        // Any wrong checksum will do, so one that holds the end gives way to the next.
+        let damages = if has_bad_checksum { 1..=u8::MAX } else { 0..=0 };
+        let mut frames = damages.map(|damage| self.around(&body, damage));
+        if let Some(frame) = frames.find(|frame| !self.ends_early(frame)) {
+            return Ok(frame);
+        }
+        let is_in_checksum = self.check.is_some() && !body.windows(self.end.len()).any(|it| it == self.end);
+        let error = if is_in_checksum { EncodeError::EndInChecksum } else { EncodeError::EndInData };
+        Err(error(self.end.clone()))
+    }
+
+    fn with_length(&self, data: &[u8]) -> Result<Vec<u8>, EncodeError> {
+        let Some(Length { number, at, adds }) = self.length else { return Ok(data.into()) };
+        let (before, counted) = data.split_at_checked(at).ok_or(EncodeError::TooShort(at))?;
+        let value = counted.len() as i64 + adds;
+        if !number.range().contains(&value) {
+            return Err(EncodeError::TooLong(counted.len()));
+        }
+        Ok([before, &number.octets(value), counted].concat())
+    }
+
+    fn around(&self, body: &[u8], damage: u8) -> Vec<u8> {
+        let contents = [body, &self.trailer(body, damage)].concat();
+        match &self.stuffing {
+            Some(stuffing) => [&self.start[..], &stuffing.stuff(&contents), &self.end].concat(),
+            None => [&self.start[..], &contents].concat(),
+        }
+    }
+
+    fn ends_early(&self, frame: &[u8]) -> bool {
+        let is_open_ended = self.stuffing.is_none() && self.size.is_none() && self.length.is_none();
+        is_open_ended && (self.start.len()..frame.len()).any(|length| self.is_whole(&frame[..length]))
+    }
+
+    /// The end, unless stuffing keeps it apart from the contents.
+    fn inner_end(&self) -> &[u8] {
+        if self.stuffing.is_some() { &[] } else { &self.end }
     }
 
     /// The checksum and the end, in their order.
-    fn trailer(&self, body: &[u8], has_bad_checksum: bool) -> Vec<u8> {
-        let Some(check) = &self.check else { return self.end.clone() };
-        let when = |is_covered, octets| if is_covered { octets } else { &[][..] };
-        let covered =
-            [when(check.covers_start, &self.start), body, when(check.follows_end, &self.end)].concat();
-        let Checksum { size, is_little_endian, of, .. } = check.checksum;
-        let value = Number { size, is_little_endian }.octets(of(&covered) ^ u32::from(has_bad_checksum));
-        let value = if check.is_hex { hex(&value, "").into() } else { value };
-        [when(check.follows_end, &self.end), &check.prefix, &value, when(!check.follows_end, &self.end)]
-            .concat()
+    fn trailer(&self, body: &[u8], damage: u8) -> Vec<u8> {
+        let end = self.inner_end();
+        let Some(check) = &self.check else { return end.into() };
+        let start = if check.covers_start { &self.start[..] } else { &[] };
+        let (before, after) = if check.follows_end { (end, &[][..]) } else { (&[][..], end) };
+        let checksum = check.checksum.written(&[start, body, before].concat(), damage);
+        [before, &check.prefix, &checksum, after].concat()
     }
 
-    fn check_size(&self) -> usize {
-        self.check
-            .as_ref()
-            .map_or(0, |check| check.prefix.len() + check.checksum.size * (1 + usize::from(check.is_hex)))
+    pub fn check_size(&self) -> usize {
+        self.check.as_ref().map_or(0, |check| check.prefix.len() + check.checksum.size())
     }
 
-    /// Whether `frame`, which begins with the start, has just become whole.
+    /// Whether `frame`, which begins with the opening, has just become whole.
     pub fn is_whole(&self, frame: &[u8]) -> bool {
+        if let Some(delimiter) = self.stuffing.as_ref().map(Stuffing::delimiter) {
+            return matches!(*frame, [.., before, last] if before != delimiter && last == delimiter);
+        }
         let rest = &frame[self.start.len()..];
         let trailer = self.check_size() + self.end.len();
-        match (self.length, self.size) {
-            (Some(Length { number, at, adds }), _) => rest.get(at..at + number.size).is_some_and(|field| {
-                rest.len() as i64 >= (at + number.size + trailer) as i64 + (number.value(field) - adds).max(0)
-            }),
-            (None, Some(size)) => rest.len() >= size + trailer,
-            (None, None) => {
-                let after_end = if self.check.as_ref().is_some_and(|check| check.follows_end) {
-                    self.check_size()
-                } else {
-                    0
-                };
-                !self.end.is_empty() && rest[..rest.len().saturating_sub(after_end)].ends_with(&self.end)
-            }
+        if let Some(Length { number, at, adds }) = self.length {
+            let head = at + number.size();
+            let Some(field) = rest.get(at..head) else { return false };
+            let counted = (number.read(field, 0) - adds).max(0);
+            return rest.len() as i64 >= (head + trailer) as i64 + counted;
         }
+        if let Some(size) = self.size {
+            return rest.len() >= size + trailer;
+        }
+        let follows_end = self.check.as_ref().is_some_and(|check| check.follows_end);
+        let after_end = if follows_end { self.check_size() } else { 0 };
+        !self.end.is_empty() && rest[..rest.len().saturating_sub(after_end)].ends_with(&self.end)
     }
 
     /// The data of a whole frame, or what is wrong with it.
     pub fn unwrap(&self, frame: &[u8]) -> Result<Vec<u8>, Flaw> {
-        let rest = &frame[self.start.len()..];
-        let length = rest.len().checked_sub(self.check_size() + self.end.len()).ok_or(Flaw::TooShort)?;
-        let (body, trailer) = rest.split_at(length);
-        let wanted = self.trailer(body, false);
-        let is_hex = self.check.as_ref().is_some_and(|check| check.is_hex);
-        let is_right = if is_hex { trailer.eq_ignore_ascii_case(&wanted) } else { trailer == wanted };
-        if !is_right {
+        let Some(stuffing) = &self.stuffing else { return self.data_of(&frame[self.start.len()..]) };
+        let stuffed = frame.strip_prefix(&self.end[..]).unwrap_or(frame);
+        let stuffed = stuffed.strip_suffix(&self.end[..]).unwrap_or(stuffed);
+        self.data_of(&stuffing.unstuff(stuffed)?)
+    }
+
+    fn data_of(&self, contents: &[u8]) -> Result<Vec<u8>, Flaw> {
+        let trailer_size = self.check_size() + self.inner_end().len();
+        let length = contents.len().checked_sub(trailer_size).ok_or(Flaw::TooShort)?;
+        let (body, trailer) = contents.split_at(length);
+        let wanted = self.trailer(body, 0);
+        let agrees = |check: &Check| check.checksum.agrees(trailer, &wanted);
+        if !self.check.as_ref().map_or(trailer == wanted, agrees) {
             return Err(Flaw::Trailer { found: trailer.into(), wanted });
         }
         let Some(Length { number, at, adds }) = self.length else { return Ok(body.into()) };
-        let stated = number.value(&body[at..at + number.size]);
+        let stated = number.read(body, 8 * at);
         if stated < adds {
             return Err(Flaw::Length { stated, least: adds });
         }
-        Ok([&body[..at], &body[at + number.size..]].concat())
-    }
-}
-
-impl Length {
-    fn read(keys: &Keys) -> Result<Option<Self>, SettingError> {
-        let number = |size, is_little_endian| Number { size, is_little_endian };
-        let kinds = [
-            ("u8", number(1, false)),
-            ("u16", number(2, false)),
-            ("u32", number(4, false)),
-            ("u16le", number(2, true)),
-            ("u32le", number(4, true)),
-        ];
-        let at = keys.number("length-at", 0..=255)?.unwrap_or(0) as usize;
-        let adds = keys.number("length-adds", -255..=255)?.unwrap_or(0);
-        Ok(keys.choice("length", &kinds)?.map(|number| Self { number, at, adds }))
-    }
-}
-
-impl Check {
-    fn read(keys: &Keys) -> Result<Option<Self>, SettingError> {
-        let Some(mut checksum) =
-            keys.choice("checksum", &checksum::ALL.map(|checksum| (checksum.name, checksum)))?
-        else {
-            return Ok(None);
-        };
-        let forms =
-            [("big-endian", Form::BigEndian), ("little-endian", Form::LittleEndian), ("hex", Form::Hex)];
-        let form = keys.choice("checksum-form", &forms)?;
-        if let Some(form) = form {
-            checksum.is_little_endian = form == Form::LittleEndian;
-        }
-        let is_hex = form == Some(Form::Hex);
-        Ok(Some(Self {
-            checksum,
-            is_hex,
-            covers_start: keys.choice("checksum-from", &[("data", false), ("start", true)])?.unwrap_or(false),
-            prefix: keys.octets("checksum-prefix")?,
-            follows_end: keys
-                .choice("checksum-place", &[("before-end", false), ("after-end", true)])?
-                .unwrap_or(false),
-        }))
-    }
-}
-
-impl Number {
-    fn octets(self, value: u32) -> Vec<u8> {
-        if self.is_little_endian {
-            value.to_le_bytes()[..self.size].into()
-        } else {
-            value.to_be_bytes()[4 - self.size..].into()
-        }
-    }
-
-    fn value(self, octets: &[u8]) -> i64 {
-        let joined = |number: i64, octet: &u8| number << 8 | i64::from(*octet);
-        if self.is_little_endian {
-            octets.iter().rev().fold(0, joined)
-        } else {
-            octets.iter().fold(0, joined)
-        }
+        Ok([&body[..at], &body[at + number.size()..]].concat())
     }
 }
