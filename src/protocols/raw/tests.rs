@@ -2,8 +2,8 @@ use super::described;
 use crate::document::Source;
 use crate::model::text::{hex, parse_hex};
 use crate::model::{
-    Allowance, Burst, Conditions, ControlKind, Hearing, Message, Observation, Protocol, Seen, Settings, Side,
-    Unsendable, Value,
+    Allowance, Burst, Conditions, Hearing, Message, Observation, Protocol, Seen, Settings, Side, Unsendable,
+    Value,
 };
 use crate::suite::load;
 use crate::time::{Duration, Instant};
@@ -53,17 +53,16 @@ fn protocol(text: &str) -> &'static dyn Protocol {
 }
 
 fn conditions() -> Conditions {
-    Conditions {
-        role: "raw".into(),
-        settings: Settings::default(),
-        control: ControlKind::None,
-        octet_time: Duration::ZERO,
-        serial: None,
-        allowance: Allowance::default(),
-        has_modem_lines: false,
-        is_udp: false,
-        commanded: Vec::new(),
-    }
+    let stored = serde_json::json!({
+        "role": "raw",
+        "settings": Settings::default(),
+        "control": "none",
+        "octet_time": Duration::ZERO,
+        "allowance": Allowance::default(),
+        "has_modem_lines": false,
+        "commanded": [],
+    });
+    serde_json::from_value(stored).unwrap()
 }
 
 fn sent(text: &str, message: &Message) -> Result<Vec<u8>, Unsendable> {
