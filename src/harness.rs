@@ -16,11 +16,11 @@ use crate::document::{Problems, Source};
 use crate::judge::waiver::Waivers;
 use crate::judge::{Exit, Facts, Judged, Standing, Status};
 use crate::plan::Selection;
+use crate::project;
 use crate::protocols::Sources;
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, PlannedCase};
 use crate::report::explain;
 use crate::runner::{Driver, Job};
-use crate::{project, protocols};
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -77,7 +77,7 @@ impl Harness {
         let sources = Sources::read(&self.suites)?;
         let suites = project::load(&sources)?;
         let benches = match std::env::var_os(BENCH_VARIABLE).filter(|path| !path.is_empty()) {
-            Some(path) => vec![Bench::read(path.as_ref(), &protocols::all())?],
+            Some(path) => vec![Bench::read(path.as_ref(), &sources.protocols()?)?],
             None => project::reference_benches(&suites),
         };
         let mut trials = Vec::new();
@@ -126,7 +126,7 @@ impl Device {
         let mut facts = self.facts.lock().unwrap_or_else(PoisonError::into_inner);
         let info = &run.head.cases[0].info;
         facts.learn(info, &run.results_of(&info.id));
-        let judged = Judged::with_facts(&facts, &run, &protocols::all()).with_waivers(&self.waivers);
+        let judged = Judged::with_facts(&facts, &run, &[self.job.bench.protocol]).with_waivers(&self.waivers);
         let case = &judged.cases[0];
         let status = case.verdict.status;
         if status.has_passed() {

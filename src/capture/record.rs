@@ -21,14 +21,20 @@ pub fn read(
 ) -> Result<(), CaptureError> {
     let mut reader = Reader::new(name.as_ref(), file);
     let mut started = None;
+    let mut recorded = Vec::new();
     let mut devices: Vec<Device> = Vec::new();
     while let Some(entry) = reader.next_entry()? {
         let misplaced = || CaptureError::from(reader.damaged(Damage::OutOfPlace));
         match entry {
-            Entry::Header(header) if started.is_none() => started = Some(header.started),
+            Entry::Header(header) if started.is_none() => {
+                started = Some(header.started);
+                recorded = header.protocols();
+            }
             Entry::Header(_) => return Err(misplaced()),
             Entry::Device(head) => {
-                let protocol = protocols.iter().find(|known| known.catalogue().name == head.protocol);
+                // The record's own suites describe a protocol that those given do not.
+                let defined = protocols.iter().filter(|known| !known.catalogue().lacks_its_suite());
+                let protocol = defined.chain(&recorded).find(|known| known.catalogue().name == head.protocol);
                 let Some(&protocol) = protocol else {
                     return Err(reader.damaged(Damage::UnknownProtocol(head.protocol)).into());
                 };

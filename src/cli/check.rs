@@ -31,10 +31,14 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let mut problems = Problems::default();
     let Files { benches, mut waiver_files, suites } =
         Files::sort(read_files(&arguments.files, &mut problems));
+    let has_suites = !suites.is_empty();
+    let sources = Sources::with(suites);
+    // A wrong description is reported when the suites are loaded.
+    let protocols = sources.protocols().unwrap_or_else(|_| protocols::all());
     let mut sound = Vec::new();
     let mut warnings = Vec::new();
     for source in &benches {
-        let Ok(bench) = problems.take_all(Bench::parse(source, &protocols::all())) else { continue };
+        let Ok(bench) = problems.take_all(Bench::parse(source, &protocols)) else { continue };
         sound.push(format!("{} is a bench for the role {}", source.name, bench.role));
         // The firmware may not have been built yet.
         if let Err(problem) = bench.image() {
@@ -47,8 +51,6 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
             waiver_files.push(named);
         }
     }
-    let has_suites = !suites.is_empty();
-    let sources = Sources::with(suites);
     for source in &waiver_files {
         let Ok(waivers) = problems.take_all(crate::project::waivers(Some(source), &sources)) else {
             continue;

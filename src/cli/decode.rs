@@ -5,12 +5,12 @@ use crate::bench::Bench;
 use crate::capture::{
     CaptureError, Conclusion, Frame, Input, Kind, Link, PcapngWriter, Printer, Sink, Style, Summary,
 };
-use crate::document::Problem;
+use crate::document::{Problem, Problems};
 use crate::judge::Exit;
 use crate::model::text::{normal_name, suggest};
 use crate::model::{Hearing, Protocol, Settings};
 use crate::project::roles;
-use crate::protocols;
+use crate::protocols::{self, Sources};
 use crate::record::RecordError;
 use std::io::{self, BufWriter, StdoutLock};
 use std::path::{Path, PathBuf};
@@ -34,6 +34,9 @@ pub struct Options {
     /// The protocol on the line [default: that of the role or the bench, or else stutel]
     #[arg(long)]
     protocol: Option<String>,
+    /// The suite that describes a protocol of your own
+    #[arg(long, value_name = "SUITE", conflicts_with = "protocol")]
+    suite: Vec<PathBuf>,
     /// Take the readings and the SDP layout from this bench file
     #[arg(long, value_name = "FILE")]
     bench: Option<PathBuf>,
@@ -52,7 +55,7 @@ pub fn run(Arguments { file, kind, role, options }: Arguments) -> Result<Exit, F
     let name = input.name.clone();
     let is_run = input.kind == Kind::Record;
     let mut outputs = options.outputs(input.path.as_deref().as_slice())?;
-    match input.read(&link, &protocols::all(), &mut outputs) {
+    match input.read(&link, &options.protocols()?, &mut outputs) {
         Ok(()) if outputs.summary.tallies.is_empty() => {
             let what = if is_run {
                 "the run sent and received no octets"
@@ -66,12 +69,23 @@ pub fn run(Arguments { file, kind, role, options }: Arguments) -> Result<Exit, F
 }
 
 impl Options {
+    fn protocols(&self) -> Result<Vec<&'static dyn Protocol>, Problems> {
+        if self.suite.is_empty() { Ok(protocols::all()) } else { Sources::read(&self.suite)?.protocols() }
+    }
+
     /// With no role given, the link has the protocol's first.
     pub fn link(&self, role: Option<&str>, hearing: Hearing) -> Result<Link, Failure> {
-        let bench = self.bench.as_deref().map(|path| Bench::read(path, &protocols::all())).transpose()?;
+        let protocols = self.protocols()?;
+        let own = protocols.iter().copied().find(|protocol| protocol.catalogue().description().is_some());
+        if own.is_none() && !self.suite.is_empty() {
+            let problem = Problem::general("--suite: no file here describes a protocol");
+            return Err(problem.help("such a suite says `protocol = \"raw\"`").into());
+        }
+        let bench = self.bench.as_deref().map(|path| Bench::read(path, &protocols)).transpose()?;
         let name_of = |protocol: &dyn Protocol| protocol.catalogue().name;
         let of_bench = bench.as_ref().map(|bench| name_of(bench.protocol).into());
-        let wanted = self.protocol.as_deref().map(normal_name).or(of_bench);
+        let wanted =
+            self.protocol.as_deref().map(normal_name).or(own.map(|own| name_of(own).into())).or(of_bench);
         let candidates: Vec<_> = roles()
             .filter(|(protocol, _)| wanted.as_ref().is_none_or(|name| name == name_of(*protocol)))
             .collect();
@@ -84,13 +98,19 @@ impl Options {
             let known = candidates.iter().map(|(_, role)| *role);
             return Err(unknown("role", role.unwrap_or_default(), known));
         };
-        Ok(Link::new(protocol, role, hearing, bench.map_or_else(Settings::default, |bench| bench.settings)))
+        Ok(Link::new(
+            own.unwrap_or(protocol),
+            role,
+            hearing,
+            bench.map_or_else(Settings::default, |bench| bench.settings),
+        ))
     }
 
     pub fn outputs(&self, inputs: &[&Path]) -> Result<Outputs, Failure> {
         let real = |path: &Path| path.canonicalize().ok();
         let capture = self.pcapng.as_deref().and_then(real);
-        let mut being_read = inputs.iter().copied().chain(self.bench.as_deref());
+        let mut being_read =
+            inputs.iter().copied().chain(self.bench.iter().chain(&self.suite).map(PathBuf::as_path));
         if capture.is_some() && being_read.any(|path| real(path) == capture) {
             return Err(Problem::general("--pcapng names a file that is being read: choose another").into());
         }

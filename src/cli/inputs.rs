@@ -85,11 +85,12 @@ impl Inputs {
     /// The same, though a firmware image may not be built yet.
     pub fn plans(&self) -> Result<(Sources, Vec<Job>), Problems> {
         let mut problems = Problems::default();
-        let mut benches: Vec<_> = self
-            .bench
-            .iter()
-            .flat_map(|path| problems.take_all(Bench::read(path, &protocols::all())))
-            .collect();
+        let sources = problems.take_all(Sources::read(&self.suites));
+        // A wrong description is reported when the suites are loaded.
+        let described = sources.as_ref().ok().and_then(|sources| sources.protocols().ok());
+        let protocols = described.unwrap_or_else(protocols::all);
+        let mut benches: Vec<_> =
+            self.bench.iter().flat_map(|path| problems.take_all(Bench::read(path, &protocols))).collect();
         if let Some(image) = &self.image {
             for bench in &mut benches {
                 bench.replace_image(image)?;
@@ -105,8 +106,7 @@ impl Inputs {
             !self.suites.is_empty() || named.is_empty() || named.iter().any(|named| named == role)
         };
         let loaded =
-            Sources::read(&self.suites).and_then(|sources| Ok((load_for(&sources, is_wanted)?, sources)));
-        let loaded = problems.take_all(loaded);
+            sources.and_then(|sources| Ok((problems.take_all(load_for(&sources, is_wanted))?, sources)));
         let (suites, sources) = problems.into_result(loaded)?;
         let benches = match (self.role.as_deref().map(find_role).transpose()?, &self.port) {
             (Some((protocol, role)), Some(port)) => vec![Bench::on_port(protocol, role, port)?],

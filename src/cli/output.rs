@@ -45,7 +45,8 @@ pub struct Conclusion<'a> {
 
 impl Conclusion<'_> {
     pub fn tell(&self) -> Exit {
-        let judge = |(device, waivers)| Judged::new(device, &protocols::all()).with_waivers(waivers);
+        let protocols = self.run.header.protocols();
+        let judge = |(device, waivers)| Judged::new(device, &protocols).with_waivers(waivers);
         let devices: Vec<Judged> = self.run.devices.iter().zip(self.waivers).map(judge).collect();
         let assessments: Vec<Assessment> =
             devices.iter().map(|device| assess(device, &self.run.header)).collect();

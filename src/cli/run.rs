@@ -186,6 +186,9 @@ fn plan(arguments: &Arguments) -> Result<(Sources, Vec<Job>), Failure> {
             .into());
     }
     let (sources, mut jobs) = inputs.jobs()?;
+    if inputs.reference {
+        crate::project::require_reference_devices(jobs.iter().map(|job| job.bench.role))?;
+    }
     if let Some(job) = jobs.iter().find(|job| arguments.jobs > 1 && !job.bench.can_be_copied()) {
         let problem =
             Problem::general(format!("--jobs: {} cannot be started more than once", job.head.label));

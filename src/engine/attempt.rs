@@ -253,7 +253,27 @@ impl<'a> Attempt<'a> {
         if let Some((step, miss)) = last_check.zip(miss) {
             self.charge(step, miss);
         }
+        self.doubt_silences();
         self.end(Ending::Completed);
+    }
+
+    /// A pulled cable keeps every silence. The built-in cases rule that out by their start states, and
+    /// a user's own may not.
+    fn doubt_silences(&mut self) {
+        let is_built_in = self.stage.protocol.catalogue().description().is_none();
+        if is_built_in || self.stage.line.heard.is_understood {
+            return;
+        }
+        for step in self.case.steps.iter().flat_map(Step::and_inner) {
+            let is_silence = matches!(&step.action, Action::Expect(expect) if expect.kind.is_none());
+            if is_silence && step.requirement.is_some() {
+                self.note(
+                    step,
+                    Outcome::Inconclusive,
+                    Comparison::new(Expected::SignOfLife, Observed::Silence),
+                );
+            }
+        }
     }
 
     /// The case's requirements that no step still to come is charged to, or that have already failed.

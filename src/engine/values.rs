@@ -3,7 +3,7 @@
 use super::halt::Halt;
 use super::marks::Marks;
 use crate::model::{Conditions, Message, Protocol, Skip, StepError, Value};
-use crate::suite::{Expr, Operand, Quantity, Template};
+use crate::suite::{DECLARED, Expr, Operand, Quantity, Template};
 use crate::time::Duration;
 
 const LONGEST_VALUE: usize = 1 << 20;
@@ -34,8 +34,10 @@ impl Scope<'_> {
 
     /// The value to compare with. `None` if any will do: nothing was declared, or a person chose it.
     pub fn wanted(self, operand: &Operand) -> Result<Option<Value>, Halt> {
+        // What a suite asks a bench to declare is needed, so the case is skipped without it.
+        let is_built_in = self.protocol.catalogue().description().is_none();
         match operand {
-            Operand::Declared(name) if !self.conditions.settings.texts.contains_key(*name) => Ok(None),
+            Operand::Declared(name) if is_built_in && self.declared(name).is_err() => Ok(None),
             Operand::Field { mark, field } if self.marks.is_approximate(mark) => {
                 let given = self.marks.field(mark, field).ok();
                 Ok(given.filter(|value| !matches!(value, Value::Octets(_))).cloned())
@@ -48,15 +50,13 @@ impl Scope<'_> {
         match operand {
             Operand::Literal(value) => Ok(value.clone()),
             Operand::Field { mark, field } => Ok(self.marks.field(mark, field)?.clone()),
-            Operand::Declared(name) => match self.conditions.settings.texts.get(*name) {
-                Some(text) => Ok(text.as_str().into()),
-                None => Err(Skip::NoMeans(format!("`{name}` is not declared")).into()),
-            },
+            Operand::Declared(name) => self.declared(name),
             Operand::Number(expr) => match self.quantity(expr)? {
                 Quantity::Number(number) => Ok(Value::Int(number.floor() as i64)),
                 Quantity::Time(duration) => Err(StepError::NotANumber(duration.to_string()).into()),
             },
             Operand::Concat(parts) => self.joined(parts).map(Value::Octets),
+            Operand::Text(parts) => Ok(String::from_utf8_lossy(&self.joined(parts)?).into_owned().into()),
             Operand::Element(template) => {
                 let element = self.fill(template)?;
                 Ok(Value::Octets(self.protocol.build(&element, self.conditions)?))
@@ -64,11 +64,25 @@ impl Scope<'_> {
         }
     }
 
+    fn declared(self, name: &str) -> Result<Value, Halt> {
+        let settings = &self.conditions.settings;
+        let value = match self.protocol.catalogue().description() {
+            Some(description) => description.declared_value(name, settings),
+            None => settings.texts.get(name).map(|text| text.as_str().into()),
+        };
+        value.ok_or_else(|| Skip::NoMeans(format!("`{name}` is not declared")).into())
+    }
+
+    fn field(self, mark: &str, field: &str) -> Result<Value, Halt> {
+        if mark == DECLARED { self.declared(field) } else { Ok(self.marks.field(mark, field)?.clone()) }
+    }
+
     fn joined(self, parts: &[Operand]) -> Result<Vec<u8>, Halt> {
         let mut all = Vec::new();
         for part in parts {
-            if let Value::Octets(octets) = self.value(part)? {
-                all.extend(octets);
+            match self.value(part)? {
+                Value::Octets(octets) => all.extend(octets),
+                other => all.extend(other.to_string().bytes()),
             }
             if all.len() > LONGEST_VALUE {
                 return Err(StepError::ValueTooLong(LONGEST_VALUE).into());
@@ -80,8 +94,8 @@ impl Scope<'_> {
     fn quantity(self, expr: &Expr) -> Result<Quantity, Halt> {
         expr.evaluate(&|leaf: &Expr| match leaf {
             Expr::Timer(name) => Ok(Quantity::Time(self.timer(name))),
-            Expr::Field { mark, field } => match self.marks.field(mark, field)? {
-                Value::Int(number) => Ok(Quantity::Number(*number as f64)),
+            Expr::Field { mark, field } => match self.field(mark, field)? {
+                Value::Int(number) => Ok(Quantity::Number(number as f64)),
                 other => Err(StepError::NotANumber(other.to_string()).into()),
             },
             other => self.quantity(other),

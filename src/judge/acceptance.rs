@@ -73,7 +73,8 @@ pub fn worst(assessments: &[Assessment]) -> Acceptance {
 
 pub fn assess(device: &Judged, header: &Header) -> Assessment {
     let suites = suites::digest(&header.sources(), &device.run.head);
-    let origin = Origin::of(suites, header, &device.run.head);
+    let is_own = device.protocol.is_some_and(|protocol| protocol.catalogue().description().is_some());
+    let origin = if is_own { Origin::Own } else { Origin::of(suites, header, &device.run.head) };
 
     let mut grounds = Vec::from_iter(open_gap(device, Gap::Failed));
     grounds.extend(stand_ins(device).into_iter().map(Ground::StandIn));

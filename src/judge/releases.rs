@@ -33,6 +33,8 @@ pub enum Origin {
     BuiltIn,
     /// They were built into this earlier release, which also made the run.
     Release(&'static str),
+    /// They describe a protocol of the user's own, for which they are the only standard.
+    Own,
     Other,
 }
 

@@ -52,7 +52,6 @@ pub enum DeviceFlaw {
     UnreadableSuites(Problems),
     NoSuite,
     OtherRequirements,
-    OtherFraming,
     MissingCase(String),
     AlteredCase(String),
     /// The case is run where its bench calls for a skip, or the other way round.
@@ -250,10 +249,6 @@ fn plan_flaws(recorded: &DeviceRun, suite: &Suite, protocol: &dyn Protocol) -> V
     let mut flaws = Vec::new();
     if head.requirements != suite.requirements {
         flaws.push(DeviceFlaw::OtherRequirements);
-    }
-    let (_, framing) = head.conditions.settings.split(protocol.catalogue());
-    if framing != suite.framing {
-        flaws.push(DeviceFlaw::OtherFraming);
     }
     let listed: BTreeMap<_, _> = head.cases.iter().map(|case| (&case.info.id, case)).collect();
     for due in plan(suite, protocol.catalogue(), &head.conditions, &Selection::default(), |_| Duration::ZERO)

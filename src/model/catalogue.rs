@@ -3,8 +3,10 @@
 //! The loaders check every name in a file against the catalogue, so a mistake is refused before
 //! any device is touched.
 
-use super::{Carrier, Conditions, ControlKind, Format, Message, SettingError, Settings, Skip, Value};
+use super::{Carrier, Conditions, ControlKind, Format, Message, Settings, Skip, Value};
 use crate::time::Duration;
+use std::error::Error;
+use std::fmt::Debug;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -177,12 +179,35 @@ pub struct MeansSpec {
     pub lack: fn(&Conditions) -> Option<String>,
 }
 
-/// The keys of a suite's `[framing]`. The protocol finds their values among its settings.
-#[derive(Clone, Copy, Debug)]
-pub struct FramingSpec {
-    pub texts: &'static [&'static str],
-    pub durations: &'static [&'static str],
-    pub check: fn(&Settings) -> Result<(), SettingError>,
+/// Who defines a protocol's messages. A suite's description yields a protocol with a catalogue of its
+/// own, so the tools treat it as they do a built-in one.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Definition {
+    #[default]
+    BuiltIn,
+    /// A suite defines it, and none is at hand.
+    Missing,
+    Suite(&'static dyn Description),
+}
+
+/// A field of a message to send, with its value unless only a run can work that out.
+pub type PlannedField = (&'static str, Option<Value>);
+
+/// What a suite says of its own protocol.
+pub trait Description: Debug + Sync {
+    fn title(&self) -> Option<&str>;
+
+    /// A suite file that holds the description and nothing else.
+    fn text(&self) -> &str;
+
+    /// The type of a value that a bench may declare.
+    fn declared_field(&self, name: &str) -> Option<FieldSpec>;
+
+    /// What the bench declares, or else the suite's default.
+    fn declared_value(&self, name: &str, settings: &Settings) -> Option<Value>;
+
+    /// Refuses a message that cannot be sent, whatever its unknown values turn out to be.
+    fn check_send(&self, message: &'static str, fields: &[PlannedField]) -> Result<(), Box<dyn Error>>;
 }
 
 #[derive(Clone, Debug, Default)]
@@ -192,7 +217,7 @@ pub struct Catalogue {
     pub carrier: Carrier,
     pub bit_rate: u32,
     pub format: Format,
-    pub framing: Option<FramingSpec>,
+    pub definition: Definition,
     pub messages: Vec<MessageSpec>,
     /// What the protocol can make into octets.
     pub elements: Vec<MessageSpec>,
@@ -235,6 +260,24 @@ impl Catalogue {
             declarable: true,
         });
         self.timers.iter().copied().chain(own)
+    }
+
+    pub fn description(&self) -> Option<&'static dyn Description> {
+        if let Definition::Suite(description) = self.definition { Some(description) } else { None }
+    }
+
+    pub fn lacks_its_suite(&self) -> bool {
+        matches!(self.definition, Definition::Missing)
+    }
+
+    /// The suite's own name for its protocol, if it gives one.
+    pub fn own_title(&self) -> Option<&'static str> {
+        self.description()?.title()
+    }
+
+    /// What a report calls the protocol.
+    pub fn title(&self) -> &'static str {
+        self.own_title().unwrap_or(self.name)
     }
 
     /// The readings and timers on which a step can rest.

@@ -44,6 +44,8 @@ pub enum Expected {
     Mark(String),
     /// The case has ended, and no message is left over.
     NothingMore,
+    /// Any message at all, without which a silence proves nothing.
+    SignOfLife,
     /// The protocol lets the rig send this message.
     ChanceToSend(String),
     /// An always-on rule, as its observer states it.

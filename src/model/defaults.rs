@@ -6,17 +6,6 @@ use super::settings::Settings;
 use crate::time::Duration;
 
 impl Settings {
-    /// What the bench itself states, and what the suite's `[framing]` does.
-    pub fn split(&self, catalogue: &Catalogue) -> (Self, Self) {
-        let framing_keys =
-            catalogue.framing.map(|spec| [spec.texts, spec.durations].concat()).unwrap_or_default();
-        let is_framing = |key: &String| framing_keys.contains(&key.as_str());
-        let mut stated = self.clone();
-        let texts = stated.texts.extract_if(.., |key, _| is_framing(key)).collect();
-        let timers = stated.timers.extract_if(.., |key, _| is_framing(key)).collect();
-        (stated, Self { texts, timers, ..Self::default() })
-    }
-
     /// A timer's declared value, or else its default.
     pub fn timer(&self, catalogue: &Catalogue, name: &str) -> Duration {
         if let Some(&declared) = self.timers.get(name) {

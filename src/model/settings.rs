@@ -51,14 +51,6 @@ impl std::fmt::Display for Tolerance {
     }
 }
 
-impl Settings {
-    /// Takes the texts and times of a suite's `[framing]`.
-    pub fn add(&mut self, framing: &Self) {
-        self.texts.extend(framing.texts.clone());
-        self.timers.extend(framing.timers.clone());
-    }
-}
-
 /// A setting that is wrong given the others.
 #[derive(Clone, Debug)]
 pub struct SettingError {

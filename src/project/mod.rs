@@ -32,7 +32,8 @@ pub fn load(sources: &Sources) -> Result<Vec<Arc<Suite>>, Problems> {
 }
 
 pub fn load_for(sources: &Sources, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Arc<Suite>>, Problems> {
-    let suites = load_roles(&sources.cases, &sources.common, &protocols::catalogues(), is_wanted)?;
+    let catalogues: Vec<_> = sources.protocols()?.into_iter().map(Protocol::catalogue).collect();
+    let suites = load_roles(&sources.cases, &sources.common, &catalogues, is_wanted)?;
     Ok(suites.into_iter().map(Arc::new).collect())
 }
 
@@ -47,6 +48,13 @@ pub fn suite_for(suites: &[Arc<Suite>], role: &str) -> Result<Arc<Suite>, Proble
 pub fn reference_benches(suites: &[Arc<Suite>]) -> Vec<Bench> {
     let tested = roles().filter(|(_, role)| suites.iter().any(|suite| suite.role == *role));
     tested.map(|(protocol, role)| Bench::reference(protocol, role, Character::default())).collect()
+}
+
+pub fn require_reference_devices<'a>(mut roles: impl Iterator<Item = &'a str>) -> Result<(), Problem> {
+    let Some(role) = roles.find(|role| !protocols::reference_roles().contains(role)) else { return Ok(()) };
+    let problem =
+        Problem::general(format!("--reference: the rig has no reference device for the role {role}"));
+    Err(problem.help(format!("name a device with --bench FILE, or with --port PORT --role {role}")))
 }
 
 /// The waivers of a file as they stand today. One file may serve runs with fewer suites.

@@ -4,8 +4,10 @@
 
 use crate::document::Source;
 use crate::model::text::hex_string;
-use crate::model::{Allowance, AttemptResult, CaseInfo, Conditions, Input, Requirement, Skip, Trouble};
-use crate::protocols::Sources;
+use crate::model::{
+    Allowance, AttemptResult, CaseInfo, Conditions, Input, Protocol, Requirement, Skip, Trouble,
+};
+use crate::protocols::{self, Sources};
 use crate::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -73,6 +75,11 @@ impl Header {
             texts
         }
         contents(&self.suites) == contents(&other.suites) && contents(&self.common) == contents(&other.common)
+    }
+
+    /// Every protocol, with `raw` as the record's suites describe it, if they can be read.
+    pub fn protocols(&self) -> Vec<&'static dyn Protocol> {
+        self.sources().protocols().unwrap_or_else(|_| protocols::all())
     }
 
     pub fn sources(&self) -> Sources {

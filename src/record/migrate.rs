@@ -8,7 +8,14 @@ use crate::model::{Expected, Finding, Source};
 
 pub(super) fn from_format_1(entry: &mut Entry) {
     match entry {
-        Entry::Device(head) => head.is_reference |= is_named_as_reference(head),
+        Entry::Device(head) => {
+            head.is_reference |= is_named_as_reference(head);
+            // A raw suite's `[framing]` was copied among the bench's settings, which had no other texts.
+            if head.protocol == "raw" {
+                head.conditions.settings.texts.clear();
+                head.conditions.settings.timers.remove("gap");
+            }
+        }
         Entry::Attempt(attempt) => {
             for finding in &mut attempt.result.findings {
                 if let Some(verb) = quoted_verb(finding) {

@@ -28,6 +28,11 @@ pub fn sentences(assessment: &Assessment) -> Vec<String> {
     if let Origin::Release(version) = assessment.origin {
         sentences.push(format!("The suites are those built into release {version}."));
     }
+    if assessment.origin == Origin::Own {
+        let digest = assessment.suites;
+        sentences
+            .push(format!("The requirements are those of the user's own suite, whose digest is {digest}."));
+    }
     sentences
 }
 

@@ -33,7 +33,6 @@ fn of_device(label: &str, flaw: &DeviceFlaw) -> String {
         DeviceFlaw::UnreadableSuites(problems) => no_replay(&first_line(problems)),
         DeviceFlaw::NoSuite => no_replay("no suite is for its role"),
         DeviceFlaw::OtherRequirements => format!("{label}: its requirements are not those of the suites"),
-        DeviceFlaw::OtherFraming => format!("{label}: its framing is not that of the suites"),
         DeviceFlaw::MissingCase(id) => format!("{label}: the case {id} is missing from its plan"),
         DeviceFlaw::AlteredCase(id) => format!("{label}: the case {id} is not as the suites have it"),
         DeviceFlaw::WrongIntent(id) => {

@@ -53,6 +53,7 @@ fn expectation(expected: &Expected) -> String {
         Expected::State(states) => format!("the state {}", states.join(" or ")),
         Expected::Mark(mark) => format!("`{mark}` to come about"),
         Expected::NothingMore => "nothing more".into(),
+        Expected::SignOfLife => "some message in this case, since a pulled cable is silent too".into(),
         Expected::ChanceToSend(message) => format!("the chance to send {message}"),
         Expected::Form { reading, accepted } => {
             format!("{reading} = {}, as the bench demands", accepted.join(" or "))

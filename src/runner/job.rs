@@ -12,6 +12,7 @@ use crate::bench::{AdapterModel, Bench, BenchError, Connection, Opened, Signals,
 use crate::judge::tries::{self, last_round};
 use crate::model::{AttemptResult, Character, ControlKind};
 use crate::plan::{Selection, deal, plan};
+use crate::protocols::raw;
 use crate::record::{DeviceHead, DeviceRun, Entry, Intent, PlannedCase, Stop, Text};
 use crate::suite::{Case, Suite};
 use crate::time::Duration;
@@ -34,23 +35,24 @@ pub struct Job {
 
 impl Job {
     pub fn new(bench: Bench, suite: Arc<Suite>, selection: &Selection) -> Self {
-        Self::planned(bench.clone(), suite, selection, |case| estimate(&bench, case))
+        Self::planned(bench, suite, selection, estimate)
     }
 
     /// Planning is most of the work on the virtual clock, where no one needs the durations.
     pub fn unestimated(bench: Bench, suite: Arc<Suite>, selection: &Selection) -> Self {
-        Self::planned(bench, suite, selection, |_| Duration::ZERO)
+        Self::planned(bench, suite, selection, |_, _| Duration::ZERO)
     }
 
     fn planned(
         mut bench: Bench,
         suite: Arc<Suite>,
         selection: &Selection,
-        estimate: impl FnMut(&Case) -> Duration,
+        estimate: fn(&Bench, &Case) -> Duration,
     ) -> Self {
-        bench.settings.add(&suite.framing);
+        bench.protocol = suite.description.and_then(raw::protocol_of).unwrap_or(bench.protocol);
         let conditions = bench.conditions();
-        let cases = plan(&suite, bench.protocol.catalogue(), &conditions, selection, estimate);
+        let cases =
+            plan(&suite, bench.protocol.catalogue(), &conditions, selection, |case| estimate(&bench, case));
         let head = DeviceHead {
             identity: bench.identity.clone(),
             is_reference: bench.is_reference,
@@ -163,7 +165,8 @@ impl Job {
     }
 }
 
-/// How long the case takes a reference device that is as the bench declares.
+/// How long the case takes a reference device that is as the bench declares. With no such device, the
+/// steps alone tell.
 fn estimate(bench: &Bench, case: &Case) -> Duration {
     let control = match &bench.connection {
         Connection::Reference { control, .. } => *control,
@@ -175,7 +178,7 @@ fn estimate(bench: &Bench, case: &Case) -> Duration {
     let Ok(Opened { mut rig, conditions, .. }) =
         (Bench { connection, ..bench.clone() }).open(&Signals::default(), WhenBusy::Fail)
     else {
-        return Duration::ZERO;
+        return case.least_duration(&|timer| bench.settings.timer(bench.protocol.catalogue(), timer));
     };
     let mut length = Duration::ZERO;
     let mut driver =

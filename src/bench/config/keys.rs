@@ -117,9 +117,15 @@ pub fn schema(catalogues: &[&Catalogue]) -> Value {
         ("role", words_schema(all().flat_map(|catalogue| catalogue.roles).copied())),
         ("feature", words_schema(all().flat_map(|catalogue| catalogue.features).copied())),
         ("input-levels", levels_schema(&ModemLine::INPUTS)),
-        ("declared", declared),
+        // A raw suite may let its bench declare anything.
+        ("declared", json!({ "type": "object", "properties": declared["properties"] })),
         ("readings", closed_table(readings)),
         ("layout", closed_table(layouts)),
     ];
-    file_schema("A bench file of stutel-rig", FILE, definitions)
+    let mut schema = file_schema("A bench file of stutel-rig", FILE, definitions);
+    let open_roles = all().filter(|catalogue| catalogue.lacks_its_suite()).flat_map(|it| it.roles).copied();
+    schema["if"] =
+        json!({ "properties": { "device": { "properties": { "role": words_schema(open_roles) } } } });
+    schema["else"] = json!({ "properties": { "declared": declared } });
+    schema
 }

@@ -38,9 +38,14 @@ fn declared(
     (key, span, node): &Entry,
 ) -> Result<(), Problem> {
     let timers = catalogue.all_timers().filter(|timer| timer.declarable).map(|timer| timer.name);
-    let known = timers
+    let known: Vec<_> = timers
         .chain(catalogue.declared.iter().map(|spec| spec.name))
-        .chain(keys::DECLARED.iter().map(|key| key.name));
+        .chain(keys::DECLARED.iter().map(|key| key.name))
+        .collect();
+    // Only its suite knows what a bench may declare, so with none at hand any other key is passed over.
+    if catalogue.lacks_its_suite() && known.iter().all(|name| name != key) {
+        return Ok(());
+    }
     match span.choice(key, "key", known, |name| name)? {
         "tolerance" => settings.tolerance = Some(tolerance(node)?),
         "lacks" => {

@@ -3,7 +3,9 @@
 
 use super::format::{ATTEMPT, CASE, Description, INBOUND, OUTBOUND};
 use crate::capture::{CaptureError, Decoder, Link, Sink};
+use crate::document::{Problems, Source};
 use crate::model::{Burst, Protocol, Side};
+use crate::protocols::raw;
 use crate::time::{Duration, Instant};
 use pcap_file::DataLink;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
@@ -30,6 +32,8 @@ enum BlockError {
     LinkType(DataLink),
     #[error("this rig does not know the protocol `{0}`")]
     UnknownProtocol(String),
+    #[error("this interface describes its protocol wrongly: {0}")]
+    Suite(Problems),
     #[error("this packet has no interface")]
     NoInterface,
     #[error("only enhanced packet blocks are read: save it again with Wireshark")]
@@ -104,6 +108,7 @@ fn link_of(
         return Err(BlockError::LinkType(block.linktype));
     }
     let mut link = assumed.clone();
+    let mut suite = String::new();
     for option in &block.options {
         match option {
             InterfaceDescriptionOption::IfName(name) => link.name = name.to_string(),
@@ -116,8 +121,13 @@ fn link_of(
                 link.conditions.role = role;
                 link.hearing = hearing;
             }
+            InterfaceDescriptionOption::Common(CommonOption::Comment(text)) => suite += text,
             _ => {}
         }
+    }
+    if link.protocol.catalogue().lacks_its_suite() {
+        let described = raw::described(&[Source::new("its comment", &suite)]).map_err(BlockError::Suite)?;
+        link.protocol = described.unwrap_or(link.protocol);
     }
     Ok(link)
 }

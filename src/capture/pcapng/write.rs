@@ -55,10 +55,17 @@ impl Sink for PcapngWriter {
         let protocol = link.protocol.catalogue().name.into();
         let role = link.conditions.role.clone();
         let description = serde_json::json!(Description { protocol, role, hearing: link.hearing });
-        let options = vec![
+        let mut options = vec![
             InterfaceDescriptionOption::IfName(option(&link.name)),
             InterfaceDescriptionOption::IfDescription(option(&description.to_string())),
         ];
+        // The comments, joined, are the suite that describes a protocol of the user's own.
+        let suite =
+            Vec::from_iter(link.protocol.catalogue().description().map_or("", |own| own.text()).chars());
+        for part in suite.chunks(LONGEST_OPTION) {
+            let comment = CommonOption::Comment(String::from_iter(part).into());
+            options.push(InterfaceDescriptionOption::Common(comment));
+        }
         self.links.insert(
             link.index,
             Interface { id: self.writer.interfaces().len() as u32, ..Interface::default() },

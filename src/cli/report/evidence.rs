@@ -9,9 +9,8 @@ use crate::cli::terminal::say;
 use crate::document::Problem;
 use crate::judge::Exit;
 use crate::judge::verify::{self, DeviceFlaw, Flaw};
-use crate::model::Settings;
 use crate::model::text::counted;
-use crate::protocols;
+use crate::model::{Protocol, Settings};
 use crate::record::{DeviceHead, Digest, RIG_VERSION, Run};
 use crate::report::text::one_line;
 use crate::report::verification;
@@ -42,10 +41,11 @@ pub fn check_digests(parts: &[Run], signed: &[Digest]) -> Result<(), Problem> {
 pub fn verify(part: &Run) -> Result<Exit, Failure> {
     let file = &part.files[0];
     let version = &part.header.rig_version;
-    let mut found = verify::verify(part, file, &protocols::all())?;
+    let protocols = part.header.protocols();
+    let mut found = verify::verify(part, file, &protocols)?;
     for device in &part.devices {
         let label = device.head.label.clone();
-        found.flaws.extend(bench_flaw(&device.head).map(|flaw| Flaw::Device { label, flaw }));
+        found.flaws.extend(bench_flaw(&device.head, &protocols).map(|flaw| Flaw::Device { label, flaw }));
     }
     let path = file.path.display();
     let is_own = version == RIG_VERSION;
@@ -83,12 +83,11 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
 }
 
 /// What the record says of the device must follow from the bench file that it holds.
-fn bench_flaw(head: &DeviceHead) -> Option<DeviceFlaw> {
-    let protocols = protocols::all();
+fn bench_flaw(head: &DeviceHead, protocols: &[&'static dyn Protocol]) -> Option<DeviceFlaw> {
     let conditions = &head.conditions;
     let protocol = protocols.iter().find(|protocol| protocol.catalogue().name == head.protocol)?;
-    let (settings, _) = conditions.settings.split(protocol.catalogue());
-    let agrees = match head.bench.as_ref().map(|text| Bench::parse_statements(&text.source(), &protocols)) {
+    let settings = conditions.settings.clone();
+    let agrees = match head.bench.as_ref().map(|text| Bench::parse_statements(&text.source(), protocols)) {
         Some(Ok(bench)) => {
             (&bench.identity, &bench.paperwork.laboratory, bench.role, &bench.settings)
                 == (&head.identity, &head.laboratory, &conditions.role, &settings)

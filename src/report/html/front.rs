@@ -49,7 +49,7 @@ impl<'a> Front<'a> {
         };
         let failed = judged.requirements.iter().filter(|(_, verdict)| *verdict == RequirementStatus::Fail);
         Self {
-            device: device(run),
+            device: device(run, catalogue.and_then(Catalogue::own_title)),
             test: test(run, &files, assessment),
             digests: digests(run, &files, assessment),
             counts: counts(judged),
@@ -72,8 +72,9 @@ fn stated(rows: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Row
     rows.into_iter().map(|(label, text)| (label, text.unwrap_or_else(|| NOT_STATED.into()))).collect()
 }
 
-fn device(run: &DeviceRun) -> Rows {
+fn device(run: &DeviceRun, title: Option<&str>) -> Rows {
     let head = &run.head;
+    let usual = format!("{}, {}", head.protocol, head.conditions.role).to_uppercase();
     let identity = &run.head.identity;
     stated([
         ("Device", identity.name.clone()),
@@ -81,7 +82,7 @@ fn device(run: &DeviceRun) -> Rows {
         ("Serial number", facts::distinct(run.parts.iter().flat_map(|part| &part.serial))),
         ("Version", identity.version.clone()),
         ("Firmware", head.firmware.as_ref().map(|firmware| firmware.name.clone())),
-        ("Protocol, role", Some(format!("{}, {}", head.protocol, head.conditions.role).to_uppercase())),
+        ("Protocol, role", Some(title.map_or(usual, String::from))),
     ])
 }
 
@@ -103,6 +104,7 @@ fn origin(origin: Origin) -> String {
     match origin {
         Origin::BuiltIn => "built in".into(),
         Origin::Release(version) => format!("built into release {version}"),
+        Origin::Own => "the user's own".into(),
         Origin::Other => "not the built-in ones".into(),
     }
 }

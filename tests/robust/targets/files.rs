@@ -3,7 +3,6 @@
 use super::assert_printable;
 use std::io::{Cursor, Read};
 use std::path::Path;
-use std::sync::Arc;
 use stutel_rig::internal::bench::Bench;
 use stutel_rig::internal::capture::{CaptureError, Frame, Input, Kind, Link, Printer, Sink, Style};
 use stutel_rig::internal::document::{Problems, Source};
@@ -12,11 +11,11 @@ use stutel_rig::internal::judge::waiver::Waivers;
 use stutel_rig::internal::judge::{Judged, verify};
 use stutel_rig::internal::model::{Hearing, Settings, text};
 use stutel_rig::internal::plan::Selection;
-use stutel_rig::internal::protocols::{self, raw::Raw, stutel::Stutel};
+use stutel_rig::internal::protocols::{self, Sources, raw::Raw, stutel::Stutel};
 use stutel_rig::internal::report::html::{self, Subject};
 use stutel_rig::internal::report::{console, diff, junit};
 use stutel_rig::internal::runner::Job;
-use stutel_rig::internal::{project, record, suite};
+use stutel_rig::internal::{project, record};
 
 /// Gives its octets a few at a time, as a pipe may.
 struct Trickle(Cursor<Vec<u8>>, usize);
@@ -81,8 +80,8 @@ pub fn suite(input: &[u8]) {
     };
     let _ = Bench::parse_statements(&source, &protocols::all()).map_err(told);
     let _ = Waivers::parse(&source, &["ST-04".into()].into(), Default::default()).map_err(told);
-    let suites = suite::load(&[source], &[], &protocols::catalogues()).map_err(told).unwrap_or_default();
-    for suite in suites.into_iter().map(Arc::new) {
+    let sources = Sources { cases: vec![source], common: Vec::new() };
+    for suite in project::load(&sources).map_err(told).unwrap_or_default() {
         let bench = project::reference_benches(std::slice::from_ref(&suite)).remove(0);
         let mut job = Job::unestimated(bench, suite, &Selection::default());
         job.head.cases.truncate(1);

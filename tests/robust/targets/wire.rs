@@ -4,29 +4,18 @@
 use super::assert_printable;
 use super::frames::Frames;
 use stutel_rig::internal::capture::{Decoder, Frame, Link, Printer, Sink, Style};
+use stutel_rig::internal::document::Source;
 use stutel_rig::internal::model::{
     Burst, Carrier, Character, Hearing, Observation, Protocol, Settings, Side,
 };
 use stutel_rig::internal::protocols::{edt, monp, raw, sdp, sds, stutel, tap};
 use stutel_rig::internal::time::{Duration, Instant};
 
-const FRAMINGS: [&[(&str, &str)]; 4] = [
-    &[
-        ("start", "24"),
-        ("end", "0D 0A"),
-        ("checksum", "xor8"),
-        ("checksum-form", "hex"),
-        ("checksum-prefix", "2A"),
-    ],
-    &[
-        ("start", "02"),
-        ("length", "u8"),
-        ("length-at", "1"),
-        ("length-adds", "2"),
-        ("checksum", "crc16-modbus"),
-    ],
-    &[("length", "u32le"), ("end", "03"), ("checksum", "lrc8"), ("checksum-place", "after-end")],
-    &[("start", "AA 55"), ("size", "3"), ("checksum", "crc32"), ("checksum-from", "start")],
+const FRAMINGS: [&str; 4] = [
+    "{ start = '24', end = '0D 0A', checksum = 'xor8', checksum-form = 'hex', checksum-prefix = '2A' }",
+    "{ start = '02', length = 'u8', length-at = 1, length-adds = 2, checksum = 'crc16-modbus' }",
+    "{ length = 'u32le', end = '03', checksum = 'lrc8', checksum-place = 'after-end' }",
+    "{ start = 'AA 55', size = 3, checksum = 'crc32', checksum-from = 'start' }",
 ];
 
 pub fn stutel(input: &[u8]) {
@@ -56,8 +45,8 @@ pub fn sdp(input: &[u8]) {
 
 pub fn raw(input: &[u8]) {
     let framing = FRAMINGS[usize::from(input.first().unwrap_or(&0) >> 6)];
-    let texts = framing.iter().map(|&(key, value)| (key.into(), value.into())).collect();
-    exercise(&raw::Raw, Settings { texts, ..Settings::default() }, input);
+    let suite = Source::new("own.toml", &format!("protocol = 'raw'\nframing = {framing}"));
+    exercise(raw::described(&[suite]).unwrap().unwrap(), Settings::default(), input);
 }
 
 fn exercise(protocol: &'static dyn Protocol, settings: Settings, input: &[u8]) {
