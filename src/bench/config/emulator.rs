@@ -5,19 +5,33 @@ use super::command::Command;
 use super::image::Image;
 use super::keys;
 use crate::document::{Node, Problem, Problems, Table};
+use crate::time::Duration;
 use std::fmt;
 use std::path::Path;
 
 pub(super) const IMAGE: &str = "{image}";
 const PORT: &str = "{port}";
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// What only a device in real time can have: each table, with all its keys or with these.
+const REAL_TIME_KEYS: [(&str, &[&str]); 5] = [
+    ("control", &[]),
+    ("commands", &[]),
+    ("line", &["port", "bind", "latency", "send-latency", "paced", "realtime", "dtr", "rts"]),
+    ("emulator", &["line-port", "control-port", "log-port"]),
+    ("log", &["port", "rtt"]),
+];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct EmulatorSetup {
     pub command: Command,
     pub line_port: Option<Announcement>,
     pub control_port: Option<Announcement>,
+    pub log_port: Option<Announcement>,
     /// Each case gets a new emulator.
     pub is_per_case: bool,
+    /// How long, in real time, a program on the virtual clock may take over one event.
+    pub timeout: Option<Duration>,
 }
 
 impl EmulatorSetup {
@@ -27,6 +41,8 @@ impl EmulatorSetup {
             command: Command::read(table.required("command")?, folder)?,
             line_port: table.optional("line-port", Announcement::read)?,
             control_port: table.optional("control-port", Announcement::read)?,
+            log_port: table.optional("log-port", Announcement::read)?,
+            timeout: table.optional("timeout", read_timeout)?.unwrap_or(Some(ANSWER_TIMEOUT)),
             is_per_case: table.optional("once-per", |node| node.word("span", keys::SPANS))? == Some("case"),
         })
     }
@@ -44,6 +60,45 @@ impl EmulatorSetup {
             folder: self.command.folder.clone(),
         }
     }
+}
+
+fn read_timeout(node: &Node) -> Result<Option<Duration>, Problem> {
+    if node.name().is_ok_and(|word| word == "never") {
+        return Ok(None);
+    }
+    match node.duration() {
+        Ok(timeout) if timeout > Duration::ZERO => Ok(Some(timeout)),
+        _ => Err(node.wrong("a time above zero, such as \"30s\", or \"never\"")),
+    }
+}
+
+/// Whether the bench file puts its program on the virtual clock. It reports what does not fit that clock.
+pub(super) fn read_clock(file: &Table, problems: &mut Problems) -> bool {
+    let table = |name| file.get(name).and_then(|node| node.table().ok());
+    let Some(emulator) = table("emulator") else { return false };
+    let clock = emulator.optional("clock", |node| node.word("clock", keys::CLOCKS));
+    let Ok(clock) = problems.take(clock) else {
+        // No one writes `clock` for a real one, so the missing port is not reported too.
+        return true;
+    };
+    if clock != Some("virtual") {
+        if let Some(node) = emulator.get("timeout") {
+            problems.add(node.span.problem("only a program on the virtual clock takes `timeout`"));
+        }
+        return false;
+    }
+    for (name, real_time_keys) in REAL_TIME_KEYS {
+        let entries = table(name).map_or(&[][..], |table| &table.entries);
+        for (key, span, _) in entries {
+            if real_time_keys.is_empty() || real_time_keys.contains(&key.as_str()) {
+                let problem = span.problem(format!("the virtual clock takes no `{key}` under [{name}]"));
+                problems.add(
+                    problem.help("the line, the requests and the log all go through the program's pipes"),
+                );
+            }
+        }
+    }
+    true
 }
 
 /// The words in which the program names a port.

@@ -9,7 +9,9 @@ use crate::bench::config::AdapterModel;
 use crate::bench::host::adapter;
 use crate::bench::transport::Stamps;
 use crate::engine::{Request, Wake};
-use crate::model::{Allowance, Conditions, Datagram, Device, Event, Input, Levels, ModemLine, Notice};
+use crate::model::{
+    Allowance, Carrier, Conditions, Datagram, Device, Event, Input, Levels, ModemLine, Notice,
+};
 use crate::time::{Duration, Instant, soonest};
 use std::collections::VecDeque;
 
@@ -28,14 +30,15 @@ enum Item {
     Datagram(Datagram),
 }
 
-pub struct Memory {
-    device: Box<dyn Device>,
+pub struct Memory<D: Device + ?Sized = dyn Device> {
+    device: Box<D>,
     now: Instant,
     octet_time: Duration,
     stamps: Stamps,
     adapter: AdapterModel,
     rng: fastrand::Rng,
-    is_udp: bool,
+    carrier: Carrier,
+    shows_ttl: bool,
     to_device: Direction<Item>,
     to_rig: Direction<Item>,
     reply: Option<Reply>,
@@ -51,7 +54,7 @@ struct Reply {
     line: String,
 }
 
-impl Rig for Memory {
+impl<D: Device + ?Sized> Rig for Memory<D> {
     fn now(&self) -> Instant {
         self.now
     }
@@ -59,7 +62,7 @@ impl Rig for Memory {
     fn send(&mut self, octets: &[u8]) -> Input {
         let delay = adapter::usb_latency(self.adapter.latency).send.scaled(self.rng.f64()) + self.stall();
         let start = self.now + delay;
-        if self.is_udp {
+        if self.carrier == Carrier::Datagrams {
             let datagram = Datagram { octets: octets.into(), ttl: u8::MAX };
             self.to_device.put([Item::Datagram(datagram)], start, self.octet_time);
         } else {
@@ -105,15 +108,16 @@ impl Rig for Memory {
     }
 }
 
-impl Memory {
-    pub fn new(device: Box<dyn Device>, conditions: &Conditions, adapter: AdapterModel) -> Self {
+impl<D: Device + ?Sized> Memory<D> {
+    pub fn new(device: Box<D>, conditions: &Conditions, adapter: AdapterModel) -> Self {
         Self {
             device,
             now: Instant::START,
             octet_time: conditions.octet_time,
             stamps: Stamps::new(conditions),
             adapter,
-            is_udp: conditions.is_udp,
+            carrier: if conditions.is_udp { Carrier::Datagrams } else { Carrier::Stream },
+            shows_ttl: conditions.is_udp,
             rng: fastrand::Rng::with_seed(adapter.seed),
             to_device: Direction::default(),
             to_rig: Direction::default(),
@@ -121,6 +125,24 @@ impl Memory {
             log: VecDeque::new(),
             failure: None,
         }
+    }
+
+    /// For a line that may keep messages apart without being UDP.
+    pub fn carrying(self, carrier: Carrier) -> Self {
+        Self { carrier, ..self }
+    }
+
+    pub fn device(&mut self) -> &mut D {
+        &mut self.device
+    }
+
+    /// The clock goes on. What was on its way to or from the old device is lost.
+    pub fn replace_device(&mut self, device: Box<D>) {
+        self.device = device;
+        self.to_device.items.clear();
+        self.to_rig = Direction::default();
+        self.reply = None;
+        self.failure = None;
     }
 
     /// One datagram, or all the octets that have arrived.
@@ -131,7 +153,7 @@ impl Memory {
             match item {
                 Item::Octet(octet) => octets.push(octet),
                 Item::Datagram(Datagram { octets, ttl }) => {
-                    return Some(self.stamps.received(octets, Some(ttl), now, now));
+                    return Some(self.stamps.received(octets, self.shows_ttl.then_some(ttl), now, now));
                 }
             }
         }
@@ -155,8 +177,8 @@ impl Memory {
             let due = soonest([wake_due, reply_due]).unwrap_or(idle_until).max(started);
             let limit = self.to_rig.next_arrival().map_or(due, |arrival| arrival.min(due));
             let may_send = self.device.wake_at().map(|wake| wake.max(self.to_rig.free_at));
-            match soonest([self.to_device.next_arrival(), may_send]) {
-                Some(next) if next <= limit => self.step(next),
+            match soonest([self.to_device.next_arrival(), may_send, self.device.timer_at()]) {
+                Some(next) if next <= limit => self.step(next, may_send == Some(next)),
                 _ => {
                     self.now = self.now.max(limit);
                     return;
@@ -165,13 +187,14 @@ impl Memory {
         }
     }
 
-    /// Gives the device what reaches it at `next`, or else lets it send.
-    fn step(&mut self, next: Instant) {
+    /// Gives the device what reaches it at `next`, or else lets it send, or else runs its timer.
+    fn step(&mut self, next: Instant, may_send: bool) {
         self.now = self.now.max(next);
         match self.to_device.take(next) {
             Some(Item::Octet(octet)) => self.device.receive(octet, self.now),
             Some(Item::Datagram(datagram)) => self.device.receive_datagram(&datagram.octets, self.now),
-            None => self.let_device_send(),
+            None if may_send => self.let_device_send(),
+            None => self.device.run_timer(self.now),
         }
     }
 
@@ -182,7 +205,9 @@ impl Memory {
             Item::Datagram(datagram)
         } else {
             // The clock must move on, even if the device asks to be woken now again.
-            self.to_rig.free_at = self.now + Duration::from_micros(1);
+            if self.device.wake_at().is_some_and(|wake| wake <= self.now) {
+                self.to_rig.free_at = self.now + Duration::from_micros(1);
+            }
             return;
         };
         self.to_rig.free_at = self.now + self.octet_time;

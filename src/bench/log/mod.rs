@@ -1,0 +1,17 @@
+//! The device's log: what an emulator or a program prints, or what comes from a port or RTT.
+//!
+//! Each source puts its lines in a [`Log`]. [`Logged`] wraps a rig, gives those lines out between the
+//! rig's own inputs, and turns a `fail-on` text into a crash. Whatever holds lines holds an
+//! [`Excerpt`] of them, so no device can fill the memory or the record.
+
+mod excerpt;
+mod inputs;
+mod lines;
+mod rig;
+mod store;
+
+pub use excerpt::Excerpt;
+pub use inputs::Inputs;
+pub use lines::LineCutter;
+pub use rig::Logged;
+pub use store::Log;
