@@ -58,6 +58,15 @@ impl ReferenceSt {
         self.terminal.transmit(now)
     }
 
+    /// When [`Self::transmit`] next has work, for a caller that sleeps until then. Any other call may
+    /// change it.
+    pub fn wake_at(&self) -> Option<Duration> {
+        if !self.is_on {
+            return Some(Duration::ZERO);
+        }
+        self.terminal.wake_at().map(|wake| (wake - Instant::START).into())
+    }
+
     /// Takes a character from the control channel, and carries a request out at its line end. A new
     /// request ends what is left of the last reply.
     pub fn receive_control(&mut self, character: u8, now: Duration) {

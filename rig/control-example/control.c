@@ -4,11 +4,12 @@
 
 static const char DIGITS[] = "0123456789ABCDEF";
 
-static char line[32 + 2 * CONTROL_MAX_ELEMENT];
+/* The hex of the longest element, and the words beside it. */
+static char line[128 + 2 * CONTROL_MAX_ELEMENT];
 static size_t line_length;
 static bool is_overlong;
 
-static void say(const char *text) {
+void control_say(const char *text) {
     while (*text) control_send(*text++);
 }
 
@@ -17,23 +18,36 @@ static void say_number(uint32_t number) {
     control_send(DIGITS[number % 10]);
 }
 
+void control_say_counted(uint32_t count, const uint8_t *last, size_t length) {
+    control_say("ok count=");
+    say_number(count);
+    control_say(" last=");
+    for (size_t index = 0; index < length; index++) {
+        control_send(DIGITS[last[index] >> 4]);
+        control_send(DIGITS[last[index] & 0x0F]);
+    }
+}
+
 static bool is_word(const char *text, const char *word) {
     return strcspn(text, " ") == strlen(word) && strncmp(text, word, strlen(word)) == 0;
 }
 
-/* `key` is such as " mode=". A missing key has an empty value. */
-static const char *value_of(const char *key) {
+bool control_verb_is(const char *verb) { return is_word(line, verb); }
+
+const char *control_value(const char *key) {
     const char *found = strstr(line, key);
     return found ? found + strlen(key) : "";
 }
+
+bool control_value_is(const char *key, const char *word) { return is_word(control_value(key), word); }
 
 static int digit_value(char digit) {
     const char *found = memchr(DIGITS, digit >= 'a' ? digit - 'a' + 'A' : digit, 16);
     return found ? (int)(found - DIGITS) : -1;
 }
 
-static bool read_number(const char *key, uint16_t *number) {
-    const char *text = value_of(key);
+bool control_number(const char *key, uint16_t *number) {
+    const char *text = control_value(key);
     size_t length = strcspn(text, " ");
     uint32_t value = 0;
     if (length == 0 || length > 5 || strspn(text, "0123456789") != length) return false;
@@ -42,58 +56,22 @@ static bool read_number(const char *key, uint16_t *number) {
     return value <= UINT16_MAX;
 }
 
-static bool downlink(void) {
-    /* The octets overwrite the line, always behind the digits that are still to be read. */
-    uint8_t *element = (uint8_t *)line;
-    size_t length = 0;
-    for (const char *hex = value_of(" sdpe="); *hex && *hex != ' '; hex += 2) {
+const uint8_t *control_octets(const char *key, size_t *length) {
+    /* The octets always stay behind the digits that are still to be read. */
+    uint8_t *octets = (uint8_t *)line;
+    *length = 0;
+    for (const char *hex = control_value(key); *hex && *hex != ' '; hex += 2) {
         int high = digit_value(hex[0]), low = digit_value(hex[1]);
-        if (high < 0 || low < 0 || length == CONTROL_MAX_ELEMENT) return false;
-        element[length++] = (uint8_t)(high << 4 | low);
+        if (high < 0 || low < 0 || *length == CONTROL_MAX_ELEMENT) return NULL;
+        octets[(*length)++] = (uint8_t)(high << 4 | low);
     }
-    return length > 0 && st_offer_downlink(element, length);
+    return octets;
 }
 
-static bool radio(void) {
-    const char *mode = value_of(" mode=");
-    if (is_word(mode, "ok")) st_set_radio(RADIO_OK);
-    else if (is_word(mode, "fail")) st_set_radio(RADIO_FAIL);
-    else if (is_word(mode, "hold")) st_set_radio(RADIO_HOLD);
-    else return false;
-    return true;
-}
-
-static bool network(void) {
-    uint16_t status, number, cell;
-    if (!read_number(" status=", &status) || !read_number(" network=", &number) || !read_number(" cell=", &cell))
-        return false;
-    st_set_network(status, number, cell);
-    return true;
-}
-
-static void say_uplinks(void) {
-    const uint8_t *last;
-    size_t length;
-    say("ok count=");
-    say_number(st_uplinks(&last, &length));
-    say(" last=");
-    for (size_t index = 0; index < length; index++) {
-        control_send(DIGITS[last[index] >> 4]);
-        control_send(DIGITS[last[index] & 0x0F]);
-    }
-}
-
-/* Leave out any request that you cannot serve: `unsupported` skips its cases. */
 static void answer(void) {
-    if (is_overlong) say("refused");
-    else if (is_word(line, "reset")) st_reset(), say("ok");
-    else if (is_word(line, "downlink")) say(downlink() ? "ok" : "refused");
-    else if (is_word(line, "radio")) say(radio() ? "ok" : "refused");
-    else if (is_word(line, "network")) say(network() ? "ok" : "refused");
-    else if (is_word(line, "uplinks")) say_uplinks();
-    else if (is_word(line, "alarm")) say(st_is_ringing() ? "ok ringing=yes" : "ok ringing=no");
-    else say("unsupported");
-    say("\n");
+    if (is_overlong) control_say("refused");
+    else control_answer();
+    control_send('\n');
 }
 
 void control_receive(char character) {

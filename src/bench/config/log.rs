@@ -35,6 +35,8 @@ pub(super) struct Means {
     pub has_emulator: bool,
     pub has_probe: bool,
     pub has_image: bool,
+    /// The probe is let go of between two uses, since this command may need it.
+    pub has_control_command: bool,
 }
 
 impl LogSetup {
@@ -50,7 +52,7 @@ impl LogSetup {
             if let Some(node) = table.get("defmt") {
                 return Err(node.span.problem("`defmt` needs a `port` or `rtt` to come from"));
             }
-            if !means.has_emulator {
+            if !means.has_emulator && table.has("fail-on") {
                 return Err(table.span.problem("this log comes from nowhere").help("give `port` or `rtt`"));
             }
         }
@@ -73,6 +75,11 @@ fn read_source(table: &Table, port: Option<LineSetup>, means: &Means) -> Result<
     }
     if !means.has_probe {
         return Err(rtt.span.problem("RTT needs a probe").help("give `image` and `chip` under [firmware]"));
+    }
+    if means.has_control_command {
+        return Err(rtt.span.problem(
+            "a log on RTT needs the probe throughout, and a control `command` must be free to use it",
+        ));
     }
     Ok(Some(LogSource::Rtt(rtt.text()?.trim().into())))
 }

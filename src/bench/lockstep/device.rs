@@ -100,6 +100,13 @@ impl Device for ProgramDevice {
     }
 }
 
+/// The `cargo test` harness closes no rig.
+impl Drop for ProgramDevice {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
 impl ProgramDevice {
     /// Powers the program on at `now`. It has `first_limit` for that, since it must load too.
     pub fn start(
@@ -123,7 +130,10 @@ impl ProgramDevice {
         };
         let turn = program.take_turn("0 start\n", now, first_limit);
         match turn.and_then(|turn| Ok(device.follow(turn, now)?)) {
-            Ok(()) => Ok(Self { program: Some(program), ..device }),
+            Ok(()) => {
+                device.program = Some(program);
+                Ok(device)
+            }
             Err(cause) => Err(program.abandon(cause)),
         }
     }

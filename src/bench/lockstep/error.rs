@@ -37,7 +37,9 @@ pub(super) enum Breach {
     EmptyReply,
     #[error("it gave a `reply`, and no request awaits one")]
     UnaskedReply,
-    #[error("it gave no `reply` to `{verb}` in {limit} of virtual time. A device with no control replies `unsupported`")]
+    #[error(
+        "it gave no `reply` to `{verb}` in {limit} of virtual time. A device with no control replies `unsupported`"
+    )]
     NoReply { verb: String, limit: Duration },
     #[error("it went on after `wait`, which ends the answer to an event")]
     AfterWait,
@@ -72,7 +74,9 @@ impl Stopped {
     /// For a program that had started. Until its first `wait`, nothing shows that it is the device.
     pub fn into_notice(self) -> Notice {
         match self.cause {
-            Cause::Unanswered(limit) => Notice::Crashed(Crash::Unanswered { limit, last_lines: self.last_lines }),
+            Cause::Unanswered(limit) => {
+                Notice::Crashed(Crash::Unanswered { limit, last_lines: self.last_lines })
+            }
             Cause::Ended(status) => match crash_of(status) {
                 Some(crash) => Notice::Crashed(crash),
                 None => Notice::Failed(Trouble::DeviceExited(self.to_string())),

@@ -5,8 +5,8 @@ use super::error::{Breach, Cause, Stopped};
 use super::pipes::Pipes;
 use super::transcript::{Speaker, Transcript};
 use crate::bench::config::Command;
-use crate::bench::host::{Countdown, Signals};
 use crate::bench::host::process::Process;
+use crate::bench::host::{Countdown, Signals};
 use crate::bench::log::{LineCutter, Log};
 use crate::time::{Duration, Instant};
 
@@ -59,8 +59,11 @@ impl Errors {
 impl Program {
     pub fn start(command: &Command, log: &Log, signals: &Signals) -> Result<Self, Stopped> {
         let name = command.program.clone();
-        let not_started =
-            |error| Stopped { program: name.clone(), cause: Cause::NotStarted(error), last_lines: Vec::new() };
+        let not_started = |error| Stopped {
+            program: name.clone(),
+            cause: Cause::NotStarted(error),
+            last_lines: Vec::new(),
+        };
         let mut command = command.process();
         let pipes = Pipes::attach(&mut command).map_err(not_started)?;
         let process = Process::spawn(command).map_err(not_started)?;

@@ -5,11 +5,17 @@ use super::program::Program;
 use crate::bench::config::{AdapterModel, Bench, EmulatorSetup};
 use crate::bench::device::BenchError;
 use crate::bench::host::Signals;
-use crate::bench::log::Log;
-use crate::bench::rig::{Memory, Rig};
+use crate::bench::log::{Log, Logged};
+use crate::bench::rig::{Memory, Opened, Rig};
 use crate::engine::{Request, Wake};
-use crate::model::{BOOT_TIME, Carrier, Conditions, Event, Input, Levels, Trouble};
+use crate::model::{
+    BOOT_TIME, Carrier, Conditions, ControlKind, Event, Input, Levels, SerialSettings, Trouble,
+};
+use crate::record::{LineFacts, LineKind};
 use crate::time::{Duration, Instant};
+
+const NO_ADAPTER: AdapterModel =
+    AdapterModel { latency: Duration::ZERO, stalls: None, seed: 0, unsupported: &[] };
 
 pub struct Lockstep {
     launcher: Launcher,
@@ -74,29 +80,47 @@ impl Rig for Lockstep {
 }
 
 impl Lockstep {
-    /// No adapter stands between the rig and the program.
-    pub const ADAPTER: AdapterModel =
-        AdapterModel { latency: Duration::ZERO, stalls: None, seed: 0, unsupported: &[] };
+    /// A test port's messages have no TTL here, so it counts as no UDP line.
+    pub fn conditions(bench: &Bench, serial: SerialSettings) -> Conditions {
+        let is_stream = bench.protocol.catalogue().carrier == Carrier::Stream;
+        Conditions {
+            role: bench.role.into(),
+            settings: bench.settings.clone(),
+            control: ControlKind::Machine,
+            octet_time: if is_stream { serial.format.octet_time(serial.bit_rate) } else { Duration::ZERO },
+            serial: is_stream.then_some(serial),
+            allowance: NO_ADAPTER.allowance(),
+            has_modem_lines: false,
+            is_udp: false,
+            commanded: Vec::new(),
+        }
+    }
 
-    pub fn start(
+    pub fn open(
         bench: &Bench,
         setup: &EmulatorSetup,
-        conditions: &Conditions,
-        log: &Log,
+        serial: SerialSettings,
         signals: &Signals,
-    ) -> Result<Self, BenchError> {
-        let launcher =
-            Launcher { bench: bench.clone(), setup: setup.clone(), log: log.clone(), signals: signals.clone() };
+    ) -> Result<Opened, BenchError> {
+        let log = Log::new(&bench.log.fail_on);
+        let launcher = Launcher {
+            bench: bench.clone(),
+            setup: setup.clone(),
+            log: log.clone(),
+            signals: signals.clone(),
+        };
+        let conditions = Self::conditions(bench, serial);
         let device = Box::new(launcher.launch(Instant::START)?);
-        let memory = Memory::new(device, conditions, Self::ADAPTER).carrying(launcher.carrier());
-        Ok(Self { launcher, memory, is_fresh: true })
-    }
-}
-
-/// The `cargo test` harness closes no rig.
-impl Drop for Lockstep {
-    fn drop(&mut self) {
-        self.memory.device().finish();
+        let memory = Memory::new(device, &conditions, NO_ADAPTER).carrying(launcher.carrier());
+        let rig = Logged::new(Box::new(Self { launcher, memory, is_fresh: true }), log);
+        let facts = LineFacts {
+            kind: LineKind::Program,
+            description: format!("`{}`, the user's program on a virtual clock", setup.command.program),
+            latency_source: "a line with no adapter".into(),
+            flashing: None,
+            discarded: Vec::new(),
+        };
+        Ok(Opened { rig: Box::new(rig), conditions, facts })
     }
 }
 

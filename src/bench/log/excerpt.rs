@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 /// The first lines show how a device booted, and the last how it failed.
 const FIRST_KEPT: usize = 50;
 
-pub struct Excerpt<T> {
+pub(super) struct Excerpt<T> {
     first: Vec<T>,
     last: VecDeque<T>,
     last_kept: usize,
@@ -63,6 +63,9 @@ mod tests {
 
     #[test]
     fn the_middle_gives_way_to_a_note() {
-        assert_eq!(excerpt_of(1000)[49..], ["50", "[the rig left out 948 or more lines here]", "999", "1000"]);
+        assert_eq!(
+            excerpt_of(1000)[49..],
+            ["50", "[the rig left out 948 or more lines here]", "999", "1000"]
+        );
     }
 }

@@ -1,6 +1,8 @@
 //! What a record keeps of an attempt: every input of the engine, and an excerpt of the log between them.
 
 use super::excerpt::Excerpt;
+use crate::bench::rig::Rig;
+use crate::engine::Wake;
 use crate::model::{Event, Input};
 
 const LAST_KEPT: usize = 200;
@@ -26,10 +28,22 @@ impl Inputs {
         }
     }
 
-    /// Keeps only the log of an attempt that is not recorded, such as one that waits for a boot.
-    pub fn keep_log_of(&mut self, inputs: Vec<Input>) {
-        for input in inputs.into_iter().filter(Input::is_log) {
+    /// The rig's next input for the engine. Lines of the log are kept here and pass the engine by, so
+    /// that leaving some out changes no replay.
+    pub fn wait(&mut self, rig: &mut dyn Rig, wake: Wake) -> Input {
+        loop {
+            let input = rig.wait(wake);
+            if !input.is_log() {
+                return input;
+            }
             self.push(input);
+        }
+    }
+
+    /// Keeps only the log of an attempt that is not recorded, such as one that waits for a boot.
+    pub fn keep_log_of(&mut self, inputs: &[Input]) {
+        for input in inputs.iter().filter(|input| input.is_log()) {
+            self.push(input.clone());
         }
     }
 

@@ -2,16 +2,19 @@
 //!
 //! Each source puts its lines in a [`Log`]. [`Logged`] wraps a rig, gives those lines out between the
 //! rig's own inputs, and turns a `fail-on` text into a crash. Whatever holds lines holds an
-//! [`Excerpt`] of them, so no device can fill the memory or the record.
+//! excerpt of them, so no device can fill the memory or the record.
 
+mod decoder;
 mod excerpt;
 mod inputs;
 mod lines;
+mod listener;
 mod rig;
 mod store;
 
-pub use excerpt::Excerpt;
+pub use decoder::TableError;
 pub use inputs::Inputs;
 pub use lines::LineCutter;
+pub use listener::{Listener, LogPort, Source, SourceError};
 pub use rig::Logged;
 pub use store::Log;

@@ -1,6 +1,6 @@
-/* Serves control.c on standard input and output. In place of an ST it prints what is set, on a line
+/* Serves st_control.c on standard input and output. In place of an ST it prints what is set, on a line
  * that the rig would pass over, and shows the last downlink as the last uplink. */
-#include "control.h"
+#include "st_control.h"
 
 #include <stdio.h>
 #include <string.h>
