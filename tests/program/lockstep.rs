@@ -6,7 +6,7 @@ use rstest::rstest;
 const RUN: &str = "run suite.toml --bench bench.toml --out out";
 
 /// Three cases, each of which sends one letter and wants it back.
-const SUITE: &str = r#"
+pub const SUITE: &str = r#"
 protocol = "raw"
 role = "raw"
 framing = { end = "0A" }
@@ -99,7 +99,12 @@ fn each_event_comes_at_its_own_time() {
 fn a_crash_fails_its_case_and_the_program_starts_anew(#[case] at_b: &str, #[case] told: &str) {
     let folder = echo(":", at_b, "timeout = '2s'\n[log]\nfail-on = 'assert'");
     folder.run(RUN).assert(1, &["2 passed", "1 failed", told]);
-    assert!(folder.read("events").contains("\n0 start\n1000 rx 43\n"));
+    // The C may have to wait for the rig's last line feed to leave.
+    let events = folder.read("events");
+    assert!(
+        ["1000", "2000"].iter().any(|time| events.contains(&format!("\n0 start\n{time} rx 43\n"))),
+        "{events}"
+    );
     folder.run("report --verify out").assert(1, &[told]);
 }
 
@@ -126,9 +131,7 @@ fn a_program_that_stops_the_clock_is_stopped() {
 
 #[test]
 fn a_request_must_have_its_reply() {
-    let folder = echo(":", ":", "");
-    folder.write("bench.toml", folder.read("bench.toml").replace("'raw'", "'udt'"));
-    folder.write("device.sh", "while read -r event; do echo wait; done");
+    let folder = reference("udt", "| grep --line-buffered -v ^reply");
     folder.run("run --bench bench.toml --quick --out out").assert(4, &["no `reply` to `reset`"]);
 }
 

@@ -9,6 +9,8 @@ mod device;
 mod error;
 #[cfg_attr(not(unix), path = "threaded_pipes.rs")]
 mod pipes;
+#[cfg_attr(not(target_os = "linux"), path = "any_processor.rs")]
+mod processor;
 mod program;
 mod rig;
 mod serve;

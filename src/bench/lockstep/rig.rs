@@ -1,6 +1,7 @@
 //! The program on a line in memory, from its start to its end, and again after a crash.
 
 use super::device::ProgramDevice;
+use super::processor::Processor;
 use super::program::Program;
 use crate::bench::config::{AdapterModel, Bench, EmulatorSetup};
 use crate::bench::device::BenchError;
@@ -30,6 +31,7 @@ struct Launcher {
     setup: EmulatorSetup,
     log: Log,
     signals: Signals,
+    processor: Processor,
 }
 
 impl Rig for Lockstep {
@@ -59,6 +61,7 @@ impl Rig for Lockstep {
     }
 
     fn begin_case(&mut self) -> Result<bool, BenchError> {
+        self.launcher.processor.take_thread();
         let is_used_up = self.launcher.setup.is_per_case && !self.is_fresh;
         if is_used_up || !self.memory.device().is_running() {
             self.restart()?;
@@ -108,6 +111,7 @@ impl Lockstep {
             setup: setup.clone(),
             log: log.clone(),
             signals: signals.clone(),
+            processor: Processor::next(),
         };
         let conditions = Self::conditions(bench, serial);
         let device = Box::new(launcher.launch(Instant::START)?);
@@ -138,7 +142,8 @@ impl Launcher {
         let boot_time = self.bench.settings.timer(self.bench.protocol.catalogue(), BOOT_TIME);
         let limit = self.setup.timeout;
         let first_limit = limit.map(|limit| limit.max(boot_time));
-        Program::start(&command, &self.log, &self.signals)
+        self.processor
+            .lend(|| Program::start(&command, &self.log, &self.signals))
             .and_then(|program| ProgramDevice::start(program, self.carrier(), [first_limit, limit], now))
             .map_err(|stopped| BenchError::Trouble(Trouble::other(stopped)))
     }

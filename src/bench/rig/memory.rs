@@ -290,7 +290,7 @@ mod tests {
         Request { line: "reset".into(), prompt: None, reply_keys: Vec::new() }
     }
 
-    fn asked(notices: [Notice; 2]) -> Memory {
+    fn asked(notices: [Notice; 2]) -> Memory<Slow> {
         let conditions = Conditions {
             role: "st".into(),
             settings: Settings::default(),
@@ -308,7 +308,7 @@ mod tests {
         rig
     }
 
-    fn next(rig: &mut Memory) -> (Duration, Event) {
+    fn next(rig: &mut Memory<Slow>) -> (Duration, Event) {
         let input = rig.wait(Wake::default());
         (input.at - Instant::START, input.event)
     }
