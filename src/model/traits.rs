@@ -1,6 +1,8 @@
 //! What a protocol implements. The engine and the runner know it only through these.
 
-use super::{Burst, Catalogue, Conditions, Device, Message, Seen, SettingError, Settings, Side, Skip};
+use super::{
+    Burst, Catalogue, Coding, Conditions, Device, Message, Seen, SettingError, Settings, Side, Skip,
+};
 use crate::time::{Bounds, Duration, Instant};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +29,11 @@ pub trait Protocol: Sync {
 
     fn tester(&self, conditions: &Conditions) -> Box<dyn Tester>;
 
+    /// How long a sound device may ignore its line after an earlier case, besides its boot time.
+    fn lingering(&self, _role: &str) -> Duration {
+        Duration::ZERO
+    }
+
     /// The octets of one of the catalogue's elements.
     fn build(&self, element: &Message, _conditions: &Conditions) -> Result<Vec<u8>, Unsendable> {
         Err(Unsendable::Wrong(format!("{} cannot be built", element.name)))
@@ -42,6 +49,11 @@ pub trait Protocol: Sync {
 
     fn faults(&self) -> Vec<FaultInfo> {
         Vec::new()
+    }
+
+    /// What `faults --generated` needs to change this role's frames.
+    fn coding(&self, _role: &str, _settings: &Settings) -> Option<Box<dyn Coding>> {
+        None
     }
 
     fn suites(&self) -> SuiteFiles {
@@ -130,6 +142,11 @@ pub enum Observation {
     Doubts(&'static str),
     /// The device takes the form of this reading that the rig sends.
     Confirms(&'static str),
+    /// A bad cable could have caused what has just been seen: a wrong checksum, the refusal of a
+    /// sound frame, or a repeat. The engine knows that of junk by itself.
+    Disturbed,
+    /// The device is back at its start-up, and the rig did nothing that calls for that.
+    Restarted,
 }
 
 #[derive(Clone, Debug)]
@@ -164,6 +181,9 @@ pub trait Observer {
 
     /// A control request with this verb is about to be made.
     fn requested(&mut self, _verb: &str) {}
+
+    /// That request goes to a machine, which is held to its exact values. It may yet be refused.
+    fn asked_of_machine(&mut self, _request: &Message) {}
 
     /// A machine has carried out a control request with this verb.
     fn controlled(&mut self, _verb: &str) {}
@@ -208,6 +228,9 @@ pub trait Tester {
 
     /// When the octets last handed to the engine ended.
     fn sent(&mut self, end: Bounds);
+
+    /// The device's octets as they arrive, for what cannot wait for a whole message, such as an echo.
+    fn hear(&mut self, _burst: &Burst) {}
 
     fn react(&mut self, seen: &Seen) -> Handling;
 
