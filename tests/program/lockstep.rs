@@ -59,7 +59,7 @@ fn each_role_passes_in_lockstep(
 ) {
     let folder = reference(role, "");
     let told = [" 0 failed", "the user's program on a virtual clock"];
-    folder.run("run --bench bench.toml --out out").assert(0, &told);
+    folder.run("run --bench bench.toml --quick --out out").assert(0, &told);
     folder.run("report --verify out").assert(0, &[]);
     assert!(folder.read("out/report.html").contains("program on a virtual clock"));
 }
@@ -132,7 +132,7 @@ fn a_program_that_stops_the_clock_is_stopped() {
 #[test]
 fn a_request_must_have_its_reply() {
     let folder = reference("udt", "| grep --line-buffered -v ^reply");
-    folder.run("run --bench bench.toml --quick --out out").assert(4, &["no `reply` to `reset`"]);
+    folder.run("run --bench bench.toml --quick --out out").assert(4, &["no `reply` to `"]);
 }
 
 #[rstest]

@@ -67,7 +67,7 @@ fn listed(last_lines: &[String]) -> String {
     if last_lines.is_empty() {
         return String::new();
     }
-    format!(". The last lines exchanged:\n  {}", last_lines.join("\n  "))
+    format!(". The last lines exchanged: {}", last_lines.join(" | "))
 }
 
 impl Stopped {

@@ -3,7 +3,7 @@
 use crate::model::text::{brief, printable};
 use std::collections::VecDeque;
 
-const LINES_KEPT: usize = 12;
+const LINES_KEPT: usize = 8;
 const LONGEST_LINE: usize = 120;
 
 #[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
