@@ -53,7 +53,13 @@ impl EmulatorSetup {
 
     /// The command, with the image's path in the place of `{image}`.
     pub fn command_for(&self, image: &Image) -> Command {
-        let path = image.path.to_string_lossy();
+        // A word is text. The bench file's folder may not be, but the command runs in it anyway.
+        let from_folder = image.path.strip_prefix(&self.command.folder).map(|path| Path::new(".").join(path));
+        let path = match from_folder {
+            Ok(relative) if image.path.to_str().is_none() => relative,
+            _ => image.path.clone(),
+        };
+        let path = path.to_string_lossy();
         Command {
             program: self.command.program.replace(IMAGE, &path),
             arguments: self.command.arguments.iter().map(|word| word.replace(IMAGE, &path)).collect(),

@@ -18,6 +18,9 @@ use crate::time::{Duration, Instant};
 const NO_ADAPTER: AdapterModel =
     AdapterModel { latency: Duration::ZERO, stalls: None, seed: 0, unsupported: &[] };
 
+/// It costs no real time, so it covers a program that acts on a frame only after a delay of its own.
+const CRASH_WATCH: Duration = Duration::from_millis(20);
+
 pub struct Lockstep {
     launcher: Launcher,
     memory: Memory<ProgramDevice>,
@@ -96,6 +99,8 @@ impl Lockstep {
             has_modem_lines: false,
             is_udp: false,
             commanded: Vec::new(),
+            has_real_line: false,
+            crash_watch: CRASH_WATCH,
         }
     }
 

@@ -14,6 +14,8 @@ const READING_PERIOD: Duration = Duration::from_millis(50);
 /// After a `fail-on` text, the log is read until it has been quiet for this long.
 const LAST_WORDS_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_LAST_WORDS: Duration = Duration::from_secs(1);
+/// The engine must hear of a rig that was this late, since that may void the attempt.
+const PAUSE_OF_HOST: Duration = Duration::from_millis(100);
 
 pub struct Logged {
     rig: Box<dyn Rig>,
@@ -140,5 +142,7 @@ fn is_final(event: &Event) -> bool {
 /// False for the end of a reading period, which nobody has asked for.
 fn is_for_engine(input: &Input, wake: Wake) -> bool {
     let Event::Quiet(until) = input.event else { return true };
-    wake.at.is_some_and(|at| at <= input.at) || wake.quiet.is_some_and(|due| due <= until)
+    input.late > PAUSE_OF_HOST
+        || wake.at.is_some_and(|at| at <= input.at)
+        || wake.quiet.is_some_and(|due| due <= until)
 }
