@@ -8,11 +8,16 @@
 //! 4. [`control`] carries requests to the device's other side.
 //! 5. [`device`] powers, flashes, starts and stops it.
 //! 6. [`rig`] puts these behind one trait, in real time or virtual.
+//!
+//! Two rigs have folders of their own, with what only they need: [`lockstep`] runs the user's program
+//! on the virtual clock, and [`log`] adds a device's log to any other rig.
 
 pub mod config;
 pub mod control;
 pub mod device;
 pub mod host;
+pub mod lockstep;
+pub mod log;
 pub mod rig;
 pub mod transport;
 

@@ -42,6 +42,12 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
             return Ok(Exit::Passed);
         }
     };
+    if !bench.is_real_time() {
+        return Err(Problem::general(
+            "this bench's program is on the virtual clock, and has no line to examine",
+        )
+        .into());
+    }
     // A device that a command switches on has no loopback plug, and perhaps no port yet.
     if !bench.is_switched() && calibrate(&bench)? {
         return Ok(Exit::Passed);

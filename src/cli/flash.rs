@@ -44,7 +44,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         say(format!("flashing: {flashing}"));
     }
     let started = Driver { device: 0, protocol: bench.protocol, conditions: &conditions, rig: rig.as_mut() }
-        .await_device();
+        .await_device(&mut Default::default());
     rig.close()?;
     let (told, exit) = match started.map_err(|ending| *ending) {
         Ok(()) => ("started: the device speaks on its line".into(), Exit::Passed),

@@ -5,7 +5,7 @@ use super::interrupt::interruption;
 use super::output;
 use super::terminal::say;
 use crate::bench::config::{Address, CONTROL_BIT_RATE, LineSetup, Scheme, Target};
-use crate::bench::{Bench, BenchError};
+use crate::bench::{Bench, BenchError, lockstep};
 use crate::document::{Problem, Source};
 use crate::judge::Exit;
 use crate::model::text::{listed, normal_name, suggest};
@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Give octets their time on the pseudo-terminal in both directions, as a wire does
     #[arg(long, conflicts_with = "port")]
     paced: bool,
+    /// Serve on standard input and output, as the command of a bench with `clock = "virtual"`
+    #[arg(long, conflicts_with_all = ["port", "serial", "control_port", "paced", "bench_out"])]
+    lockstep: bool,
     /// Change a declared value or a reading, such as t1=2s or save-group=31
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -64,6 +67,13 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let mut device = protocol
         .device(role, &settings, &character)
         .ok_or_else(|| Problem::general(format!("the role {role} has no reference device")))?;
+
+    if arguments.lockstep {
+        let carrier = protocol.catalogue().carrier;
+        lockstep::serve(device.as_mut(), carrier, std::io::stdin().lock(), std::io::stdout().lock())
+            .map_err(|error| Problem::general(format!("--lockstep: {error}")))?;
+        return Ok(Exit::Passed);
+    }
 
     let stop = interruption();
     let port = parse_port("--port", arguments.port.as_deref())?;

@@ -3,7 +3,7 @@
 
 use super::tries::is_cut_off;
 use crate::engine::{self, Output, Request};
-use crate::model::{AttemptResult, Conditions, Ending, Event, Protocol};
+use crate::model::{AttemptResult, Conditions, Ending, Event, Input, Protocol};
 use crate::record::Attempt;
 use crate::suite::Case;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,7 +24,7 @@ pub fn replay(
     attempt: &Attempt,
 ) -> Option<Replay> {
     // The device never became ready for this attempt, so the engine had no part in it.
-    if attempt.inputs.is_empty() && is_unjudged(&attempt.result) {
+    if attempt.inputs.iter().all(Input::is_log) && is_unjudged(&attempt.result) {
         let result = AttemptResult::unjudged(attempt.result.ending.clone());
         return Some(Replay { result, requests: Vec::new(), fits: true });
     }
@@ -39,10 +39,15 @@ fn feed(case: &Case, protocol: &dyn Protocol, conditions: &Conditions, attempt: 
     let conditions = Conditions { allowance: attempt.allowance, ..conditions.clone() };
     let mut engine = engine::Attempt::new(case, protocol, &conditions, attempt.started);
     let mut requests = Vec::new();
-    let mut fed = 0;
+    let mut fed =
+        attempt.inputs.iter().take_while(|input| input.is_log() && input.at < attempt.started).count();
     let mut fits = true;
     loop {
-        match (engine.next_output(), attempt.inputs.get(fed)) {
+        let output = engine.next_output();
+        if !matches!(output, Output::Ask(_)) {
+            fed += attempt.inputs[fed..].iter().take_while(|input| input.is_log()).count();
+        }
+        match (output, attempt.inputs.get(fed)) {
             (Output::Ask(request), _) => requests.push((fed, request)),
             (Output::Done, None) => break,
             (Output::Done, Some(_)) | (_, None) => {

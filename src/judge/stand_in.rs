@@ -8,6 +8,8 @@ use std::collections::BTreeSet;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum StandIn {
     VirtualClock,
+    /// The user's own program, on the virtual clock.
+    Program,
     /// Octets took no time on the line.
     UnpacedLine,
     /// One of the rig's own reference devices, behind a port.
@@ -33,6 +35,7 @@ pub fn stand_ins(device: &Judged) -> BTreeSet<StandIn> {
 fn of_line(kind: LineKind) -> Option<StandIn> {
     match kind {
         LineKind::Virtual => Some(StandIn::VirtualClock),
+        LineKind::Program => Some(StandIn::Program),
         LineKind::Pty => Some(StandIn::Pty),
         LineKind::Emulator => Some(StandIn::Emulator),
         LineKind::Serial | LineKind::Network => None,

@@ -23,6 +23,13 @@ pub trait Device: Send {
 
     fn wake_at(&self) -> Option<Instant>;
 
+    /// When [`Self::run_timer`] is next due. Unlike [`Self::wake_at`], it does not wait for a free line.
+    fn timer_at(&self) -> Option<Instant> {
+        None
+    }
+
+    fn run_timer(&mut self, _now: Instant) {}
+
     /// The reply to a control request. With `None` it comes later, as a [`Notice`].
     fn control(&mut self, request: &str, now: Instant) -> Option<String>;
 

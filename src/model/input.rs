@@ -16,6 +16,13 @@ pub struct Input {
     pub event: Event,
 }
 
+impl Input {
+    /// A record keeps such a line among the inputs, but the engine never gets it.
+    pub fn is_log(&self) -> bool {
+        matches!(self.event, Event::Log(_))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Event {

@@ -39,6 +39,8 @@ pub enum Crash {
     Signal(String),
     /// It gave no sign of life for this long.
     Hung(Duration),
+    /// Its program, on the virtual clock, did not finish its answer to an event in this much real time.
+    Unanswered { limit: Duration, last_lines: Vec<String> },
     /// This line of its log holds one of the bench's `fail-on` texts.
     Logged(String),
 }

@@ -251,6 +251,8 @@ impl Intent {
 pub enum LineKind {
     /// A reference device in memory, on the virtual clock.
     Virtual,
+    /// The user's own program, in lockstep with the virtual clock.
+    Program,
     Pty,
     Serial,
     Network,
@@ -288,6 +290,12 @@ pub struct Attempt {
     pub worst_lateness: Duration,
     pub inputs: Vec<Input>,
     pub result: AttemptResult,
+}
+
+impl Attempt {
+    pub fn has_log(&self) -> bool {
+        self.inputs.iter().any(Input::is_log)
+    }
 }
 
 /// Why a device's run ended before its last case.

@@ -41,7 +41,7 @@ pub struct DeviceRun {
     pub head: DeviceHead,
     /// One for each time that the line was opened.
     pub lines: Vec<LineFacts>,
-    /// By case. An attempt that missed nothing keeps no inputs, so that a long run stays small.
+    /// By case. An attempt that missed nothing, and has no log, keeps no inputs, so that a long run stays small.
     pub attempts: BTreeMap<String, Vec<Attempt>>,
     /// The suites of the generated cases, by case.
     pub generated: BTreeMap<String, Text>,
@@ -170,6 +170,8 @@ impl DeviceRun {
             self.slim(&mut attempt.result);
             self.soak.inputs += if keeps_inputs { attempt.inputs.len() } else { 0 };
             keeps_inputs &= self.soak.inputs <= MOST_GENERATED_INPUTS;
+        } else {
+            keeps_inputs |= attempt.has_log();
         }
         if !keeps_inputs {
             attempt.inputs = Vec::new();

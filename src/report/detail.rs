@@ -3,7 +3,7 @@
 
 use super::text::Rows;
 use super::trace::last_messages;
-use super::{reasons, words};
+use super::{log, reasons, words};
 use crate::judge::{Judged, JudgedCase, Reason, Status};
 use crate::model::text::{brief_hex, printable};
 use crate::model::{Finding, Measurement, Outcome, Placement};
@@ -23,6 +23,13 @@ pub fn explain(judged: &Judged, case: &JudgedCase) -> String {
         }
         for (label, row) in rows {
             text += &format!("  {label:12}{row}\n");
+        }
+    }
+    // With no miss there are no last frames, yet the log may say why the device was silent.
+    let has_miss = case.verdict.reasons.iter().any(|reason| reason.miss().is_some());
+    if let Some(attempt) = attempts.last().filter(|_| !has_miss && !text.is_empty()) {
+        for (index, line) in log::last_lines(attempt).iter().enumerate() {
+            text += &format!("  {:12}{line}\n", if index == 0 { "its log" } else { "" });
         }
     }
     printable(&text)

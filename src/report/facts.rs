@@ -99,6 +99,9 @@ pub fn stand_in(stand_in: StandIn) -> &'static str {
         StandIn::VirtualClock => {
             "No real device was tested: this is the rig's own reference device, on a virtual clock."
         }
+        StandIn::Program => {
+            "No board, adapter or cable was tested: this is the user's program on a virtual clock."
+        }
         StandIn::UnpacedLine => "Octets took no time on the line, so it was no real serial line.",
         StandIn::ReferenceDevice => "The bench names the device as one of the rig's own reference devices.",
         StandIn::Emulator => "The device ran as a program, so no board, adapter or cable was tested.",

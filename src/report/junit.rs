@@ -2,7 +2,7 @@
 //!
 //! Each device is a test suite, and each case a test case with the status that the judge gave it.
 
-use super::{console, explain, facts, reasons};
+use super::{console, explain, facts, log, reasons};
 use crate::judge::{Exit, Judged, JudgedCase, Standing, Status};
 use crate::model::text::{brief, printable};
 use crate::record::Stop;
@@ -93,10 +93,14 @@ fn test_case(device: &Judged, case: &JudgedCase) -> TestCaseBuilder {
             TestCaseBuilder::error(&name, time, &status.to_string(), &message)
         }
     };
+    let log = text(&log::among_frames(device, case));
     if status.has_passed() || status == Status::Skipped {
-        builder.set_system_out(&details);
+        builder.set_system_out(&(details + &log));
     } else {
         builder.set_trace(&details);
+        if !log.is_empty() {
+            builder.set_system_out(&log);
+        }
     }
     builder
 }

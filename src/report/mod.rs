@@ -11,6 +11,7 @@ mod facts;
 pub mod html;
 pub mod json;
 pub mod junit;
+mod log;
 mod outcome;
 pub mod reasons;
 pub mod text;

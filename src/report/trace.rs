@@ -10,6 +10,8 @@ use crate::record::Attempt;
 use crate::time::{Duration, Instant};
 
 const LONGEST_TEXT: usize = 120;
+/// For one reason. The HTML report has the rest.
+pub(super) const LOG_LINES_SHOWN: usize = 16;
 /// Long enough for an observer to give up any message that has begun.
 const FOR_EVER: Duration = Duration::from_secs(3600);
 
@@ -25,6 +27,8 @@ pub enum What {
     Reply(String),
     /// The levels of the modem lines, in words.
     Lines(String),
+    /// A line of the device's log.
+    Log(String),
 }
 
 /// What happened up to `until`. Each of `requests` was made after so many inputs.
@@ -59,8 +63,8 @@ pub fn rows(
             Event::Lines(Some(levels)) => {
                 rows.push(Row { at, what: What::Lines(super::words::levels(levels)) })
             }
+            Event::Log(text) => rows.push(Row { at, what: What::Log(text.clone()) }),
             Event::Lines(None)
-            | Event::Log(_)
             | Event::Crash(_)
             | Event::LineErrors(_)
             | Event::Fault(_)
@@ -93,7 +97,8 @@ fn add_message(rows: &mut Vec<Row>, seen: Seen, protocol: &dyn Protocol) {
     }
 }
 
-/// The last `most` messages up to `until`, a line each, timed from the attempt's start.
+/// The last `most` messages up to `until`, a line each, timed from the attempt's start. The last
+/// lines of the log stand between them.
 pub fn last_messages(
     protocol: &dyn Protocol,
     conditions: &Conditions,
@@ -102,11 +107,24 @@ pub fn last_messages(
     most: usize,
 ) -> Vec<String> {
     let rows = rows(protocol, conditions, attempt, &[], until);
-    rows[rows.len().saturating_sub(most)..].iter().map(|row| row.line(attempt.started)).collect()
+    let (mut messages, mut log_lines) = (0, 0);
+    let mut lines = Vec::new();
+    for row in rows.iter().rev() {
+        let is_log = matches!(row.what, What::Log(_));
+        *(if is_log { &mut log_lines } else { &mut messages }) += 1;
+        if messages > most {
+            break;
+        }
+        if !is_log || log_lines <= LOG_LINES_SHOWN {
+            lines.push(row.line(attempt.started));
+        }
+    }
+    lines.reverse();
+    lines
 }
 
 impl Row {
-    fn line(&self, origin: Instant) -> String {
+    pub(super) fn line(&self, origin: Instant) -> String {
         let (who, text) = match &self.what {
             What::Message(seen, more) => {
                 let more = if *more > 0 { format!(" (and {more} more)") } else { String::new() };
@@ -116,6 +134,7 @@ impl Row {
             }
             What::Request(text) | What::Reply(text) => ("control", brief(text, LONGEST_TEXT)),
             What::Lines(text) => ("lines", text.clone()),
+            What::Log(text) => ("log", text.clone()),
         };
         format!("{:8.3} s  {who:7} {text}", (self.at - origin).as_secs_f64())
     }

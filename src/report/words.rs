@@ -103,6 +103,12 @@ pub fn crash(crash: &Crash) -> String {
         Crash::Exited(code) => format!("its program end, with exit code {code}"),
         Crash::Signal(signal) => format!("its program crash, with {signal}"),
         Crash::Hung(length) => format!("it hang, with no sign of life for {length}"),
+        Crash::Unanswered { limit, last_lines } => {
+            format!(
+                "its program hang, with no `wait` in {limit}. The last lines exchanged: {}",
+                last_lines.join(" | ")
+            )
+        }
         Crash::Logged(line) => format!("`{}` in its log", brief(line, 200)),
     }
 }

@@ -5,9 +5,10 @@
 
 use super::probes::{has_passed, probes};
 use crate::bench::Rig;
+use crate::bench::log::Inputs;
 use crate::engine::{self, Output};
 use crate::judge::tries;
-use crate::model::{AttemptResult, BOOT_TIME, Conditions, Ending, Event, Input, Protocol, Silence, Trouble};
+use crate::model::{AttemptResult, BOOT_TIME, Conditions, Ending, Event, Protocol, Silence, Trouble};
 use crate::record::Attempt;
 use crate::suite::Case;
 use crate::time::Instant;
@@ -30,9 +31,10 @@ impl Driver<'_> {
         mut record: impl FnMut(Attempt),
     ) {
         let started = self.rig.now();
-        let mut attempt = match self.await_device() {
-            Ok(()) => self.attempt(case),
-            Err(ending) => self.recorded(case, started, Vec::new(), AttemptResult::unjudged(*ending)),
+        let mut boot_log = Inputs::default();
+        let mut attempt = match self.await_device(&mut boot_log) {
+            Ok(()) => self.attempt_after(boot_log, case),
+            Err(ending) => self.recorded(case, started, boot_log, AttemptResult::unjudged(*ending)),
         };
         loop {
             results.push(attempt.result.clone());
@@ -45,8 +47,8 @@ impl Driver<'_> {
     }
 
     /// Waits for a device that has just been flashed or started: until it speaks on its line, a
-    /// control request could be lost.
-    pub fn await_device(&mut self) -> Result<(), Box<Ending>> {
+    /// control request could be lost. What it logs meanwhile goes to `boot_log`.
+    pub fn await_device(&mut self, boot_log: &mut Inputs) -> Result<(), Box<Ending>> {
         let is_booting = self.rig.begin_case().map_err(|error| Ending::Broken(error.into()))?;
         if !is_booting {
             return Ok(());
@@ -60,7 +62,10 @@ impl Driver<'_> {
         let mut has_spoken = false;
         while self.rig.now() < started + boot_time {
             let attempt = self.attempt(probe);
-            if has_passed(&attempt) {
+            boot_log.keep_log_of(&attempt.inputs);
+            // The rig gives the crash again, and so the case is charged with it.
+            let has_crashed = attempt.inputs.iter().any(|input| matches!(input.event, Event::Crash(_)));
+            if has_passed(&attempt) || has_crashed {
                 return Ok(());
             }
             if matches!(attempt.result.ending, Ending::Broken(_) | Ending::Interrupted) {
@@ -77,15 +82,19 @@ impl Driver<'_> {
     }
 
     pub fn attempt(&mut self, case: &Case) -> Attempt {
+        self.attempt_after(Inputs::default(), case)
+    }
+
+    fn attempt_after(&mut self, mut inputs: Inputs, case: &Case) -> Attempt {
         let started = self.rig.now();
-        let mut inputs = Vec::new();
         let engine = engine::Attempt::new(case, self.protocol, self.conditions, started);
         let driven = catch_unwind(AssertUnwindSafe(|| drive(engine, self.rig, &mut inputs)));
         let result = driven.unwrap_or_else(|_| AttemptResult::unjudged(Ending::Broken(Trouble::Panic)));
         self.recorded(case, started, inputs, result)
     }
 
-    fn recorded(&self, case: &Case, started: Instant, inputs: Vec<Input>, result: AttemptResult) -> Attempt {
+    fn recorded(&self, case: &Case, started: Instant, inputs: Inputs, result: AttemptResult) -> Attempt {
+        let inputs = inputs.into_vec();
         Attempt {
             device: self.device,
             copy: 0,
@@ -100,7 +109,7 @@ impl Driver<'_> {
     }
 }
 
-fn drive(mut engine: engine::Attempt, rig: &mut dyn Rig, inputs: &mut Vec<Input>) -> AttemptResult {
+fn drive(mut engine: engine::Attempt, rig: &mut dyn Rig, inputs: &mut Inputs) -> AttemptResult {
     loop {
         let input = match engine.next_output() {
             Output::Done => return engine.finish(),
@@ -110,7 +119,7 @@ fn drive(mut engine: engine::Attempt, rig: &mut dyn Rig, inputs: &mut Vec<Input>
             }
             Output::Send(octets) => rig.send(&octets),
             Output::Lines(levels) => rig.lines(&levels),
-            Output::Wait(wake) => rig.wait(wake),
+            Output::Wait(wake) => inputs.wait(rig, wake),
         };
         engine.handle(&input);
         inputs.push(input);

@@ -167,6 +167,7 @@ impl Job {
 fn estimate(bench: &Bench, case: &Case) -> Duration {
     let control = match &bench.connection {
         Connection::Reference { control, .. } => *control,
+        Connection::Program { .. } => ControlKind::Machine,
         Connection::Port { control, .. } => control.kind(),
     };
     let control = if control == ControlKind::None { control } else { ControlKind::Machine };

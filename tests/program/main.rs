@@ -6,6 +6,7 @@ mod benches;
 mod doctor;
 mod files;
 mod install;
+mod lockstep;
 mod manual;
 mod output;
 mod ports;

@@ -6,9 +6,10 @@ use super::emulator::EmulatorSetup;
 use super::firmware::FirmwareSetup;
 use super::image::Image;
 use super::line::LineSetup;
+use super::log::{LogSetup, LogSource};
 use super::probe::ProbeSetup;
 use crate::document::{Problem, Source};
-use crate::model::{Character, ControlKind, Protocol, Settings};
+use crate::model::{Character, ControlKind, Protocol, SerialSettings, Settings};
 use crate::record::{Firmware, Identity, Laboratory};
 use crate::time::Duration;
 use std::path::{Path, PathBuf};
@@ -25,6 +26,7 @@ pub struct Bench {
     pub settings: Settings,
     pub firmware: Option<FirmwareSetup>,
     pub emulator: Option<EmulatorSetup>,
+    pub log: LogSetup,
     pub paperwork: Paperwork,
     pub source: Option<Arc<Source>>,
 }
@@ -41,6 +43,8 @@ pub struct Paperwork {
 pub enum Connection {
     /// One of our own devices, in memory and on the virtual clock.
     Reference { character: Character, adapter: AdapterModel, control: ControlKind },
+    /// The user's own program, in lockstep with the virtual clock.
+    Program { setup: EmulatorSetup, serial: SerialSettings },
     /// Any device, in real time.
     Port { line: LineSetup, control: ControlSetup },
 }
@@ -73,6 +77,7 @@ impl Bench {
             settings: Settings::default(),
             firmware: None,
             emulator: None,
+            log: LogSetup::default(),
             paperwork: Paperwork::default(),
             source: None,
         }
@@ -103,6 +108,11 @@ impl Bench {
         if self.emulator.as_ref().is_some_and(|emulator| emulator.line_port.is_some()) {
             return Err(Problem::general("--port: this bench's emulator names its own port"));
         }
+        if matches!(self.connection, Connection::Program { .. }) {
+            return Err(Problem::general(
+                "--port: this bench's program is on the virtual clock, and has no port",
+            ));
+        }
         if let Some(line) = self.line_mut() {
             line.port =
                 line.parse_port(port).map_err(|error| Problem::general(format!("--port: {error}")))?;
@@ -120,6 +130,7 @@ impl Bench {
         {
             control.channel = Channel::None;
         }
+        self.log.source.take_if(|source| matches!(source, LogSource::Rtt(_)));
         self
     }
 
@@ -135,21 +146,21 @@ impl Bench {
     pub fn line(&self) -> Option<&LineSetup> {
         match &self.connection {
             Connection::Port { line, .. } => Some(line),
-            Connection::Reference { .. } => None,
+            Connection::Reference { .. } | Connection::Program { .. } => None,
         }
     }
 
     pub fn line_mut(&mut self) -> Option<&mut LineSetup> {
         match &mut self.connection {
             Connection::Port { line, .. } => Some(line),
-            Connection::Reference { .. } => None,
+            Connection::Reference { .. } | Connection::Program { .. } => None,
         }
     }
 
     fn control(&self) -> Option<&ControlSetup> {
         match &self.connection {
             Connection::Port { control, .. } => Some(control),
-            Connection::Reference { .. } => None,
+            Connection::Reference { .. } | Connection::Program { .. } => None,
         }
     }
 
@@ -172,7 +183,7 @@ impl Bench {
         match (&self.identity.name, self.line()) {
             (Some(name), _) => name.clone(),
             (None, Some(line)) => format!("{role} on {}", line.port),
-            (None, None) => format!("{role} on no port"),
+            (None, None) => format!("{role} on a virtual clock"),
         }
     }
 
@@ -199,6 +210,10 @@ impl Bench {
     /// Opening the bench flashes the device, or starts its emulator.
     pub fn starts_device(&self) -> bool {
         self.emulator.is_some() || self.probe().is_some()
+    }
+
+    pub fn has_log(&self) -> bool {
+        self.emulator.is_some() || self.log.source.is_some()
     }
 
     pub fn has_operator(&self) -> bool {

@@ -4,19 +4,20 @@ use super::address::Address;
 use super::bench::{Bench, Connection, Paperwork};
 use super::command::Command;
 use super::control::{CONTROL_BIT_RATE, CONTROL_TIMEOUT, Channel, Commands, ControlSetup};
-use super::emulator::{EmulatorSetup, IMAGE};
+use super::emulator::{EmulatorSetup, IMAGE, read_clock};
 use super::firmware::FirmwareSetup;
 use super::line::LineSetup;
+use super::log::{LogSetup, Means};
 use super::{keys, settings};
 use crate::document::{Node, Problem, Problems, Reported, Source, Table};
-use crate::model::{Carrier, Format, Protocol};
+use crate::model::{Carrier, Format, Protocol, SerialSettings};
 use crate::record::{Identity, Laboratory};
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
 /// The tables that name ports, files and programs.
-const WORLDLY_TABLES: [&str; 5] = ["line", "control", "commands", "firmware", "emulator"];
+const WORLDLY_TABLES: [&str; 6] = ["line", "control", "commands", "firmware", "emulator", "log"];
 
 impl Bench {
     pub fn read(path: &Path, protocols: &[&'static dyn Protocol]) -> Result<Self, Problems> {
@@ -45,7 +46,9 @@ impl Bench {
         protocols: &[&'static dyn Protocol],
     ) -> Result<Self, Problems> {
         let folder = Path::new(&*source.name).parent().unwrap_or(Path::new(""));
-        let mut reader = Reader { file, folder, problems: Problems::default() };
+        let mut problems = Problems::default();
+        let is_virtual = read_clock(file, &mut problems);
+        let mut reader = Reader { file, folder, is_virtual, problems };
         let bench = reader.bench(source, protocols);
         reader.problems.into_result(bench)
     }
@@ -62,6 +65,8 @@ struct Device {
 struct Reader<'a> {
     file: &'a Table,
     folder: &'a Path,
+    /// The device is a program on the virtual clock.
+    is_virtual: bool,
     problems: Problems,
 }
 
@@ -83,20 +88,30 @@ impl<'a> Reader<'a> {
         let commands = self.table("commands", Self::commands);
         let firmware = self.optional_table("firmware", Self::firmware);
         let emulator = self.optional_table("emulator", Self::emulator);
+        let log = self.table("log", Self::log);
         let paperwork = self.table("report", Self::paperwork);
 
         let Device { identity, is_reference, protocol, role } = device?;
         let settings = settings::read(self.file, protocol, &mut self.problems);
         let control = ControlSetup { commands: commands?, ..control? };
+        let (line, emulator) = (line?, emulator?);
+        let connection = match emulator.clone().filter(|_| self.is_virtual) {
+            Some(setup) => Connection::Program {
+                setup,
+                serial: SerialSettings { bit_rate: line.bit_rate, format: line.format },
+            },
+            None => Connection::Port { line, control },
+        };
         Ok(Bench {
             identity,
             is_reference,
             protocol,
             role,
-            connection: Connection::Port { line: line?, control },
+            connection,
             settings,
             firmware: firmware?,
-            emulator: emulator?,
+            emulator,
+            log: log?,
             paperwork: paperwork?,
             source: Some(source.clone()),
         })
@@ -205,6 +220,9 @@ impl<'a> Reader<'a> {
             line.bit_rate = bit_rate as u32;
         }
         line.is_emulated = self.is_emulated();
+        if self.is_virtual {
+            return Ok(line);
+        }
         if self.find("emulator", announcing_key).is_some() {
             let Some(node) = table.get("port") else { return Ok(line) };
             return Err(node
@@ -264,6 +282,20 @@ impl<'a> Reader<'a> {
             timeout,
             commands: Commands::default(),
         })
+    }
+
+    fn log(&mut self, table: &Table) -> Result<LogSetup, Problem> {
+        table.check_keys(keys::LOG, &mut self.problems);
+        let has_port = table.has("port") || self.find("emulator", "log-port").is_some();
+        let usual = LineSetup::new(Address::unannounced(), CONTROL_BIT_RATE);
+        let port = has_port.then(|| self.port(table, usual, "log-port")).transpose()?;
+        let means = Means {
+            has_emulator: self.is_emulated(),
+            has_probe: self.find("firmware", "chip").is_some(),
+            has_image: self.file.has("firmware"),
+            has_control_command: self.find("control", "command").is_some(),
+        };
+        LogSetup::read(table, port, &means, self.folder)
     }
 
     fn firmware(&mut self, table: &Table) -> Result<FirmwareSetup, Problem> {

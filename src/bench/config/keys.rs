@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 
 pub(super) const BIT_RATES: RangeInclusive<i64> = 50..=4_000_000;
 pub(super) const SPANS: &[&str] = &["run", "case"];
+pub(super) const CLOCKS: &[&str] = &["real", "virtual"];
 const BIT_RATE: Shape = Int(*BIT_RATES.start(), *BIT_RATES.end());
 const COMMAND: Shape = List(&TextOrDigits);
 
@@ -21,6 +22,7 @@ pub(super) const FILE: &[Key] = &[
     Key::optional("commands", Table(COMMANDS), "Programs that switch and reset it"),
     Key::optional("firmware", Table(FIRMWARE), "The image that it runs"),
     Key::optional("emulator", Table(EMULATOR), "A program that is the device"),
+    Key::optional("log", Table(LOG), "Where its log comes from, and what in that fails a case"),
     Key::optional("declared", Defined("declared"), "What its maker states"),
     Key::optional("readings", Defined("readings"), "Its forms of what the specification leaves open"),
     Key::optional("layout", Defined("layout"), "Fields that replace the inferred layout of an element"),
@@ -79,7 +81,18 @@ pub(super) const EMULATOR: &[Key] = &[
     Key::required("command", COMMAND, "Starts the device; {image} stands for the firmware"),
     Key::optional("line-port", Text, "The words in which it names its line, with {port} for the port"),
     Key::optional("control-port", Text, "The same for its control port"),
+    Key::optional("log-port", Text, "The same for the port of its log"),
     Key::optional("once-per", Word(SPANS), "How often it is started"),
+    Key::optional("clock", Word(CLOCKS), "On the virtual clock, it runs in lockstep through its pipes"),
+    Key::optional("timeout", Either(&[Duration, Word(&["never"])]), "For one event on the virtual clock"),
+];
+
+pub(super) const LOG: &[Key] = &[
+    Key::optional("port", Text, "A port that carries the log"),
+    Key::optional("bit-rate", BIT_RATE, "Of that port; 115200 by default"),
+    Key::optional("rtt", Text, "The name of the probe's RTT up channel"),
+    Key::optional("defmt", Either(&[Flag, Text]), "Whether it is defmt, or the ELF file that decodes it"),
+    Key::optional("fail-on", OneOrMany(&TextOrDigits), "Texts that fail the running case"),
 ];
 
 pub(super) const REPORT: &[Key] = &[

@@ -11,6 +11,7 @@ mod firmware;
 mod image;
 pub mod keys;
 mod line;
+mod log;
 #[cfg_attr(not(feature = "probe"), path = "probe/absent.rs")]
 pub mod probe;
 mod settings;
@@ -23,3 +24,4 @@ pub use emulator::{Announcement, EmulatorSetup};
 pub use firmware::FirmwareSetup;
 pub use image::{Image, ImageError};
 pub use line::LineSetup;
+pub use log::{LogCoding, LogSetup, LogSource};

@@ -7,6 +7,7 @@ use crate::bench::config::{AdapterModel, Bench, Connection, ControlSetup, LineSe
 use crate::bench::control::RESET;
 use crate::bench::device::{BenchError, Station, WhenBusy};
 use crate::bench::host::{PortError, Signals};
+use crate::bench::lockstep::Lockstep;
 use crate::bench::transport;
 use crate::model::{Carrier, Character, Conditions, ControlKind, SerialSettings};
 use crate::record::{LineFacts, LineKind};
@@ -21,6 +22,7 @@ impl Bench {
     pub fn conditions(&self) -> Conditions {
         match &self.connection {
             Connection::Reference { adapter, control, .. } => self.conditions_in_memory(adapter, *control),
+            Connection::Program { serial, .. } => Lockstep::conditions(self, *serial),
             Connection::Port { line, control } => self.conditions_on_port(line, control),
         }
     }
@@ -28,6 +30,7 @@ impl Bench {
     pub fn open(&self, signals: &Signals, when_busy: WhenBusy) -> Result<Opened, BenchError> {
         match &self.connection {
             Connection::Reference { character, adapter, .. } => self.open_in_memory(character, *adapter),
+            Connection::Program { setup, serial } => Lockstep::open(self, setup, *serial, signals),
             Connection::Port { line, control } => self.open_on_port(line, control, signals, when_busy),
         }
     }

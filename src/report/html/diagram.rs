@@ -127,6 +127,7 @@ fn step(row: &Row, time: String, origin: Instant) -> Step {
         What::Request(line) => ("out aside", format!("control: {line}")),
         What::Reply(line) => ("in aside", format!("control: {line}")),
         What::Lines(levels) => ("in aside", format!("lines: {levels}")),
+        What::Log(text) => ("in aside", format!("log: {text}")),
     };
     let label = brief(&text, LONGEST_LABEL);
     let inside = if label == text { String::new() } else { brief(&text, LONGEST_TEXT) };
