@@ -6,6 +6,7 @@ use super::failure::Failure;
 use super::terminal::{emit_json, say};
 use crate::capture::{self, PCAPNG_FILE};
 use crate::judge::acceptance::{Assessment, assess};
+use crate::judge::seal::Seal;
 use crate::judge::waiver::Waivers;
 use crate::judge::{Exit, Judged};
 use crate::protocols;
@@ -45,16 +46,18 @@ pub struct Conclusion<'a> {
 
 impl Conclusion<'_> {
     pub fn tell(&self) -> Exit {
-        let judge = |(device, waivers)| Judged::new(device, &protocols::all()).with_waivers(waivers);
+        let protocols = self.run.header.protocols();
+        let judge = |(device, waivers)| Judged::new(device, &protocols).with_waivers(waivers);
         let devices: Vec<Judged> = self.run.devices.iter().zip(self.waivers).map(judge).collect();
         let assessments: Vec<Assessment> =
             devices.iter().map(|device| assess(device, &self.run.header)).collect();
         let written = self.folder.map_or(Ok(()), |folder| {
             let run = self.run;
             let issued = jiff::Timestamp::now();
+            let seal = Seal::of(run, self.waivers);
             write_reports(
                 self.complete,
-                &Subject { run, devices: &devices, assessments: &assessments, issued, folder },
+                &Subject { run, devices: &devices, assessments: &assessments, issued, seal, folder },
             )?;
             say(format!("\nThe results are in {}", folder.display()));
             Ok(write_generated_suites(&devices, folder)?)

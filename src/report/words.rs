@@ -53,6 +53,7 @@ fn expectation(expected: &Expected) -> String {
         Expected::State(states) => format!("the state {}", states.join(" or ")),
         Expected::Mark(mark) => format!("`{mark}` to come about"),
         Expected::NothingMore => "nothing more".into(),
+        Expected::SignOfLife => "some message in this case, since a pulled cable is silent too".into(),
         Expected::ChanceToSend(message) => format!("the chance to send {message}"),
         Expected::Form { reading, accepted } => {
             format!("{reading} = {}, as the bench demands", accepted.join(" or "))
@@ -103,6 +104,12 @@ pub fn crash(crash: &Crash) -> String {
         Crash::Exited(code) => format!("its program end, with exit code {code}"),
         Crash::Signal(signal) => format!("its program crash, with {signal}"),
         Crash::Hung(length) => format!("it hang, with no sign of life for {length}"),
+        Crash::Unanswered { limit, last_lines } => {
+            format!(
+                "its program hang, with no `wait` in {limit}. The last lines exchanged: {}",
+                last_lines.join(" | ")
+            )
+        }
         Crash::Logged(line) => format!("`{}` in its log", brief(line, 200)),
     }
 }
