@@ -13,7 +13,7 @@ use super::output::{self, Conclusion};
 use super::printer;
 use super::progress::Progress;
 use super::terminal::{Format, say};
-use crate::bench::{Signals, WhenBusy};
+use crate::bench::{BenchError, Claim, Signals};
 use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
 use crate::judge::waiver::Waivers;
@@ -100,6 +100,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         }
     }
 
+    let copies = usize::from(arguments.jobs);
+    let claimed = claim_benches(&jobs, copies);
     let interrupted = interruption();
     printer::start(interrupted.clone());
     let is_partial = earlier.as_ref().is_some_and(|earlier| !earlier.is_continued);
@@ -108,7 +110,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         _ => Keeper::begin(&folder, header, &jobs)?,
     };
     let is_reference = jobs.iter().all(|job| job.bench.is_reference && !job.bench.is_real_time());
-    let run = carry_out(jobs, usize::from(arguments.jobs), keeper, &interrupted);
+    let run = carry_out(claimed, &jobs, copies, keeper, &interrupted);
     if let Some(folder) = arguments.rerun.as_ref().filter(|_| is_partial) {
         let folder = folder.display();
         let out = arguments.out.display();
@@ -140,19 +142,37 @@ impl Arguments {
     }
 }
 
+type Claimed = (Job, Result<Claim, BenchError>);
+
+/// Every bench is locked before any is touched.
+fn claim_benches(jobs: &[Job], copies: usize) -> Vec<Claimed> {
+    let claim = |job: Job| {
+        let claim = job.bench.claim();
+        (job, claim)
+    };
+    jobs.iter().flat_map(|job| job.clone().into_copies(copies)).map(claim).collect()
+}
+
 /// Opens the benches, and runs the jobs to their end.
-fn carry_out(jobs: Vec<Job>, copies: usize, mut keeper: Keeper, interrupted: &Arc<AtomicBool>) -> Run {
-    let is_real_time = jobs.iter().any(|job| job.bench.is_real_time());
-    let open = |job: Job| {
+fn carry_out(
+    jobs: Vec<Claimed>,
+    planned: &[Job],
+    copies: usize,
+    mut keeper: Keeper,
+    interrupted: &Arc<AtomicBool>,
+) -> Run {
+    let is_real_time = planned.iter().any(|job| job.bench.is_real_time());
+    let claims: Vec<Claim> = jobs.iter().filter_map(|(_, claim)| claim.clone().ok()).collect();
+    let open = |(job, claim): Claimed| {
         let signals = Signals { interrupted: interrupted.clone(), ..Signals::default() };
-        let opened = job.bench.open(&signals, WhenBusy::Fail);
+        let opened = claim.and_then(|claim| job.bench.open_claimed(&claim, &signals));
         if let Err(error) = &opened {
             Failure::Bench(error.clone()).tell();
         }
         (job, opened, signals)
     };
-    let opened = jobs.iter().flat_map(|job| job.clone().into_copies(copies)).map(open).collect();
-    let mut progress = Progress::new(&jobs, copies);
+    let opened = jobs.into_iter().map(open).collect();
+    let mut progress = Progress::new(planned, copies);
     supervise(opened, |device, report| match report {
         Report::CaseEnded(case) => progress.case_ended(device, &keeper.run.devices[device], &case),
         Report::Closing => {}
@@ -164,6 +184,10 @@ fn carry_out(jobs: Vec<Job>, copies: usize, mut keeper: Keeper, interrupted: &Ar
         }
     });
     progress.finish();
+    // A job that was given up as hung has left its device on.
+    for error in claims.iter().filter_map(|claim| claim.switch_off().err()) {
+        Failure::Bench(error).tell();
+    }
     keeper.finish()
 }
 

@@ -29,18 +29,17 @@ impl Driver<'_> {
         results: &mut Vec<AttemptResult>,
         mut record: impl FnMut(Attempt),
     ) {
-        let started = self.rig.now();
-        let mut attempt = match self.await_device() {
-            Ok(()) => self.attempt(case),
-            Err(ending) => self.recorded(case, started, Vec::new(), AttemptResult::unjudged(*ending)),
-        };
         loop {
+            let started = self.rig.now();
+            let attempt = match self.await_device() {
+                Ok(()) => self.attempt(case),
+                Err(ending) => self.recorded(case, started, Vec::new(), AttemptResult::unjudged(*ending)),
+            };
             results.push(attempt.result.clone());
             record(attempt);
             if !tries::needs_another(results) {
                 return;
             }
-            attempt = self.attempt(case);
         }
     }
 
