@@ -100,7 +100,7 @@ fn a_failed_verify_breaks_the_bench_before_any_case() {
     setup.desk.board().has_bad_cell = true;
     let run = run(setup.bench(""), "st.frames.in-pieces");
     assert!(
-        matches!(&run.stop, Some(Stop::Broken(cause)) if cause.starts_with("verifying the image failed")),
+        matches!(&run.stop, Some(Stop::Broken(cause)) if cause.to_string().starts_with("verifying the image failed")),
         "{:?}",
         run.stop
     );

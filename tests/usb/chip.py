@@ -4,10 +4,11 @@ Code in RAM, which is where probe-rs puts a flash algorithm, runs on the Unicorn
 is not run. The addresses are those of RM0390 and of the ARMv7-M Architecture Reference Manual, part C1.
 """
 
-from typing import Any
+from importlib import import_module
 
-import unicorn
-from unicorn import arm_const
+# Its type annotations are too incomplete to check against.
+unicorn = import_module("unicorn")
+arm_const = import_module("unicorn.arm_const")
 
 FLASH = range(0x0800_0000, 0x0808_0000)
 RAM = range(0x2000_0000, 0x2002_0000)
@@ -65,7 +66,7 @@ class Chip:
         self.was_reset = False
         self.is_held_in_reset = False
 
-        self.cpu: Any = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
+        self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         self.cpu.ctl_set_tcg_buffer_size(16 << 20)
         for region in (FLASH, RAM, SYSTEM_MEMORY):
             self.cpu.mem_map(region.start, len(region))
