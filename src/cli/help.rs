@@ -9,7 +9,7 @@ macro_rules! run_codes {
   0  something ran, and all that ran passed
   1  the device failed a requirement
   2  bad usage or input, or an empty selection
-  3  something was inconclusive, the device was silent, or all was skipped
+  3  something was inconclusive, the run did not reach its end, or all was skipped
   4  the rig or the bench broke"
     };
 }
@@ -31,6 +31,7 @@ pub const RUN: &str = concat!(
   stutel-rig run --reference --role st                    # needs no device
   stutel-rig run --port /dev/ttyUSB0 --role udt --quick
   stutel-rig run --bench bench.toml --requirement ETP-11
+  stutel-rig run --bench bench.toml --last-failed --fail-fast
   stutel-rig run mine.toml --bench bench.toml --out mine  # a suite of your own
   stutel-rig run --bench bench.toml --complete --json     # for CI
 
