@@ -8,8 +8,8 @@ use super::inbox::Inbox;
 use super::marks::{Mark, Stamp};
 use super::output::Wake;
 use crate::model::{
-    Burst, Catalogue, Conditions, Exposure, Handling, Lapse, Observation, Observer, Protocol, Seen, Side,
-    Tester, TimedOctet,
+    Burst, Catalogue, Conditions, Exposure, Handling, JUNK, Lapse, Observation, Observer, Protocol, Seen,
+    Side, Tester, TimedOctet,
 };
 use crate::time::{Bounds, Duration, Instant, soonest};
 use std::collections::VecDeque;
@@ -136,14 +136,19 @@ impl<'a> Line<'a> {
     }
 
     fn arrive(&mut self, seen: Seen) {
-        if self.catalogue.is_junk(seen.message.name) {
+        self.heard.is_understood |= !self.catalogue.is_junk(seen.message.name);
+        if self.is_damage(seen.message.name) {
             self.heard.was_disturbed = true;
         } else {
-            self.heard.is_understood = true;
             self.heard.understood_octets += seen.octets.len();
         }
         self.heard.messages += 1;
         self.arrivals.push_back(seen);
+    }
+
+    /// Junk that is in another group too has a lawful use, as the further octets of a presence signal have.
+    fn is_damage(&self, name: &str) -> bool {
+        self.catalogue.messages.iter().any(|spec| spec.name == name && spec.groups == [JUNK])
     }
 
     /// The tester's own acknowledgements would hide the message that a step chose to send.

@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const ERROR_RATE: f64 = 1e-4;
 /// What such a line would do less often than this is the device's doing.
 const LEAST_CHANCE: f64 = 1e-4;
-/// In one round of a case. It is enough for a transfer of 5,000 octets.
+/// So many misses in a row are the device's, however long the exchange is.
 const MOST_ATTEMPTS: usize = 10;
 /// For a miss on the way to a check, which can fail nothing.
 const MOST_PREPARATIONS: usize = 3;
@@ -40,7 +40,8 @@ pub(super) fn recurs(finding: &Finding, attempts: &[AttemptResult]) -> bool {
     };
     let mut streaks = attempts.split(|attempt| !attempt.findings.iter().any(is_alike));
     streaks.any(|streak| {
-        streak.len() > 1 && streak.iter().map(chance_of_damage).product::<f64>() <= LEAST_CHANCE
+        let chance: f64 = streak.iter().map(chance_of_damage).product();
+        streak.len() >= MOST_ATTEMPTS || (streak.len() > 1 && chance <= LEAST_CHANCE)
     })
 }
 

@@ -162,7 +162,10 @@ fn a_pages_examples_work(
                 assert_eq!(reader.run(line).text, output);
             }
             // The harness's doc test and the tests through ser2net hold the like of these.
-            other => assert!(["rust", "yaml", "text", "c", "python", "powershell"].contains(&other), "no test takes a block of `{other}`"),
+            other => assert!(
+                ["rust", "yaml", "text", "c", "python", "powershell"].contains(&other),
+                "no test takes a block of `{other}`"
+            ),
         }
     }
 }

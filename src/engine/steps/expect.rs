@@ -87,6 +87,8 @@ fn unexpected(
     let silences = candidates.iter().copied().filter(|candidate| candidate.is_silence());
     let timers = timers(stage, silences, index)?;
     let miss = Comparison::new(any_of(stage, candidates)?, observed).about(seen);
+    // No checksum protects what junk is made of, nor the signal that should have ended it.
+    stage.line.heard.was_disturbed |= stage.protocol.catalogue().is_junk(seen.message.name);
     stage.line.inbox.pass_over(step, index);
     Ok(Comparison { timers, intruder: Some(index), ..miss })
 }
