@@ -42,7 +42,8 @@ fn assert_none_is_left(folder: &Folder) {
 #[case("once-per = 'case'", 4)]
 fn a_bench_starts_its_device_and_learns_its_ports(#[case] more: &str, #[case] starts: usize) {
     let folder = with_sim(more);
-    folder.run(RUN).assert(0, &["4 passed", "an emulator"]);
+    folder.run(RUN).assert(0, &["4 passed"]);
+    assert!(folder.read("out/record.jsonl").contains("an emulator"));
     assert_eq!(folder.read("started").lines().count(), starts);
     assert_none_is_left(&folder);
 }

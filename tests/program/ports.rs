@@ -17,7 +17,8 @@ fn a_run_on_a_pty_passes_and_replays(
         format!("--port {} --role {role}", sim.port)
     };
     let ran = folder.run(&format!("run {device} --requirement ETP-07,ETP-10,TDU-10"));
-    ran.assert(0, &["pseudo-terminal", if has_bench { "0 skipped" } else { "it has no control channel" }]);
+    ran.assert(0, &[if has_bench { "0 skipped" } else { "it has no control channel" }]);
+    assert!(folder.read("stutel-rig-out/record.jsonl").contains("pseudo-terminal"));
     valid_junit(&folder);
     assert!(assert_replays(&folder.path("stutel-rig-out/record.jsonl")) >= 2);
 }

@@ -1,21 +1,14 @@
 //! Lines that are busy, slow, paused or not what the bench file says.
 
-use super::toy::{GET, RUN, Toy, VALUE, folder_for};
-use crate::support::{Folder, PROGRAM, Ran, await_line, signal};
+use super::toy::{GET, RUN, Toy, VALUE, folder_for, open, serve};
+use crate::support::{PROGRAM, Ran, await_line, signal};
 use rstest::rstest;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
 use std::os::fd::AsRawFd;
 use std::time::Duration;
-use stutel_rig::internal::bench::{Bench, Rig, Signals, WhenBusy};
+use stutel_rig::internal::bench::Rig;
 use stutel_rig::internal::engine::{Request, Wake};
 use stutel_rig::internal::model::{Event, LineErrors};
-use stutel_rig::internal::protocols;
-
-fn open(folder: &Folder) -> Box<dyn Rig> {
-    let bench = Bench::read(&folder.path("bench.toml"), &protocols::all()).unwrap();
-    bench.open(&Signals::default(), WhenBusy::Fail).unwrap().rig
-}
 
 /// The first event that is neither octets nor silence, within 20 s.
 fn next_news(rig: &mut dyn Rig) -> Event {
@@ -137,14 +130,6 @@ fn a_benchs_folder_need_not_be_utf8() {
     run.args(["run", "suite.toml", "--bench"]).arg(latin.join("bench.toml")).current_dir(folder.path(""));
     let output = run.output().unwrap();
     assert!(output.status.success(), "{output:?}");
-}
-
-/// A server on loopback for one client. Gives its `HOST:PORT`.
-fn serve(talk: impl FnOnce(TcpStream) + Send + 'static) -> String {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = listener.local_addr().unwrap().to_string();
-    std::thread::spawn(move || talk(listener.accept().unwrap().0));
-    address
 }
 
 /// It says these octets, whatever the client does.

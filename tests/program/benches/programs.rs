@@ -1,23 +1,23 @@
 //! Commands, signals, locks and emulators that end.
 
-use super::toy::{GET, RUN, Toy, VALUE, await_file, folder_for};
+use super::toy::{GET, RUN, Toy, VALUE, await_file, folder_for, open, serve};
 use crate::support::{Folder, PROGRAM, Ran, await_line, signal};
 use rstest::rstest;
+use std::net::TcpStream;
 use std::process::{Command, Stdio};
 use std::time::Duration;
-use stutel_rig::internal::bench::{Bench, Rig, Signals, WhenBusy};
+use stutel_rig::internal::bench::Rig;
 use stutel_rig::internal::engine::Wake;
 use stutel_rig::internal::model::{Crash, Event};
-use stutel_rig::internal::protocols;
 
-const SHORT: &str = r#"{ expect = "silence", for = "100ms" }"#;
+const SHORT: &str = r#"{ send = "frame", with = { text = "GET" } }, { expect = "frame" }"#;
 const LONG: &str = r#"{ expect = "silence", for = "60s" }"#;
 const POWER: &str = "[commands]\npower-on = ['sh', '-c', 'echo on >> power']\n\
     power-off = ['sh', '-c', 'sleep 0.3; echo off >> power']";
 
 #[rstest]
 fn what_a_command_leaves_running_lives_on_and_holds_nothing_up(#[values("on", "off")] key: &str) {
-    let toy = Toy::mute();
+    let toy = Toy::answering(Duration::ZERO);
     let helper =
         "(until test -e go; do echo waiting; sleep 0.05; done; echo done; echo done >&2; touch lived) &";
     let folder =
@@ -30,7 +30,7 @@ fn what_a_command_leaves_running_lives_on_and_holds_nothing_up(#[values("on", "o
 
 #[test]
 fn a_command_that_runs_out_of_time_is_ended_with_its_children() {
-    let toy = Toy::mute();
+    let toy = Toy::answering(Duration::ZERO);
     let command = "(until test -e go; do sleep 0.05; done; touch lived) & yes";
     let more = format!("[control]\ntimeout = '300ms'\n[commands]\npower-on = ['sh', '-c', '{command}']");
     let folder = folder_for(&toy.port, &more, &[SHORT]);
@@ -43,7 +43,7 @@ fn a_command_that_runs_out_of_time_is_ended_with_its_children() {
 /// The next run waits for a killed one's power-off, which would otherwise come after its own power-on.
 #[rstest]
 fn the_power_goes_off_however_a_run_is_stopped(#[values("INT", "TERM", "HUP", "KILL")] name: &str) {
-    let toy = Toy::mute();
+    let toy = Toy::answering(Duration::ZERO);
     let folder = folder_for(&toy.port, POWER, &[SHORT, LONG]);
     let mut run = folder.spawn(RUN);
     await_line(&mut run, "pass");
@@ -55,8 +55,8 @@ fn the_power_goes_off_however_a_run_is_stopped(#[values("INT", "TERM", "HUP", "K
 
 #[test]
 fn a_run_under_nohup_outlives_its_terminal() {
-    let toy = Toy::mute();
-    let folder = folder_for(&toy.port, "", &[SHORT, r#"{ expect = "silence", for = "2s" }"#]);
+    let toy = Toy::answering(Duration::ZERO);
+    let folder = folder_for(&toy.port, "", &[SHORT, &format!(r#"{{ wait = "2s" }}, {SHORT}"#)]);
     let mut nohup = Command::new("nohup");
     nohup.arg(PROGRAM).args(RUN.split(' ')).current_dir(folder.path(""));
     let mut run = nohup.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -67,9 +67,8 @@ fn a_run_under_nohup_outlives_its_terminal() {
 
 #[rstest]
 fn a_run_that_is_refused_has_switched_nothing(#[values(false, true)] is_remote: bool) {
-    let toy = Toy::mute();
-    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let port = if is_remote { format!("tcp://{}", server.local_addr().unwrap()) } else { toy.port.clone() };
+    let toy = Toy::answering(Duration::ZERO);
+    let port = if is_remote { format!("tcp://{}", serve(echo)) } else { toy.port.clone() };
     let folder = folder_for(&port, POWER, &[SHORT, LONG]);
     let mut first = folder.spawn(RUN);
     await_line(&mut first, "pass");
@@ -81,11 +80,15 @@ fn a_run_that_is_refused_has_switched_nothing(#[values(false, true)] is_remote: 
     assert_eq!(power, "on\n");
 }
 
+fn echo(mut client: TcpStream) {
+    let _ = std::io::copy(&mut client.try_clone().unwrap(), &mut client);
+}
+
 /// TIOCEXCL does not stop root, so it is looked at by another user's open where the test is root.
 #[test]
 fn a_killed_run_leaves_its_pseudo_terminal_open_to_others() {
     use std::os::unix::{fs::PermissionsExt, process::CommandExt};
-    let toy = Toy::mute();
+    let toy = Toy::answering(Duration::ZERO);
     std::fs::set_permissions(&toy.port, std::fs::Permissions::from_mode(0o666)).unwrap();
     let folder = folder_for(&toy.port, "", &[SHORT, LONG]);
     let mut run = folder.spawn(RUN);
@@ -98,11 +101,6 @@ fn a_killed_run_leaves_its_pseudo_terminal_open_to_others() {
         opener.uid(65_534);
     }
     assert!(opener.status().unwrap().success());
-}
-
-fn open(folder: &Folder) -> Box<dyn Rig> {
-    let bench = Bench::read(&folder.path("bench.toml"), &protocols::all()).unwrap();
-    bench.open(&Signals::default(), WhenBusy::Fail).unwrap().rig
 }
 
 /// The first event that is neither silence, octets nor a line of the log.

@@ -3,7 +3,10 @@
 use crate::support::Folder;
 use serialport::{SerialPort, TTYPort};
 use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
 use std::time::{Duration, Instant};
+use stutel_rig::internal::bench::{Bench, Rig, Signals, WhenBusy};
+use stutel_rig::internal::protocols;
 
 pub const RUN: &str = "run suite.toml --bench bench.toml --out out";
 pub const GET: &str = r#"{ send = "frame", with = { text = "GET" } }"#;
@@ -51,6 +54,19 @@ pub fn folder_for(port: &str, more: &str, cases: &[&str]) -> Folder {
     }
     folder.write("suite.toml", suite);
     folder
+}
+
+pub fn open(folder: &Folder) -> Box<dyn Rig> {
+    let bench = Bench::read(&folder.path("bench.toml"), &protocols::all()).unwrap();
+    bench.open(&Signals::default(), WhenBusy::Fail).unwrap().rig
+}
+
+/// A server on loopback for one client. Gives its `HOST:PORT`.
+pub fn serve(talk: impl FnOnce(TcpStream) + Send + 'static) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    std::thread::spawn(move || talk(listener.accept().unwrap().0));
+    address
 }
 
 pub fn await_file(folder: &Folder, name: &str) {
