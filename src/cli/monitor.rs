@@ -11,11 +11,11 @@ use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The port that hears what the ST sends
+    /// The port that hears what the device sends: by default, an ST
     port: String,
-    /// The port that hears what the UDT sends
+    /// The port that hears what its peer sends
     peer_port: String,
-    /// The role that the first port hears [default: st]
+    /// The role that the first port hears [default: the protocol's first, such as st]
     #[arg(long)]
     role: Option<String>,
     /// The line's bit rate [default: the protocol's]
