@@ -2,7 +2,7 @@
 //!
 //! Each device is a test suite, and each case a test case with the status that the judge gave it.
 
-use super::{console, explain, facts, reasons};
+use super::{console, explain, facts, log, reasons};
 use crate::judge::{Exit, Judged, JudgedCase, Standing, Status};
 use crate::model::text::{brief, printable};
 use crate::record::Stop;
@@ -93,10 +93,14 @@ fn test_case(device: &Judged, case: &JudgedCase) -> TestCaseBuilder {
             TestCaseBuilder::error(&name, time, &status.to_string(), &message)
         }
     };
+    let log = text(&log::among_frames(device, case));
     if status.has_passed() || status == Status::Skipped {
-        builder.set_system_out(&details);
+        builder.set_system_out(&(details + &log));
     } else {
         builder.set_trace(&details);
+        if !log.is_empty() {
+            builder.set_system_out(&log);
+        }
     }
     builder
 }
@@ -113,14 +117,14 @@ fn counts_as(case: &JudgedCase) -> Status {
 fn message(device: &Judged, case: &JudgedCase) -> String {
     let gaps = &case.verdict.gaps;
     let waivers: Vec<_> =
-        gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(id, *gap)?, *gap))).collect();
+        gaps.iter().filter_map(|(id, gap)| Some((device.waiver_for(case, id, *gap)?, *gap))).collect();
     let is_waived = |id: &String| waivers.iter().any(|(waiver, _)| waiver.requirement == *id);
     let weightiest = case.verdict.reasons.iter().filter(|reason| {
         Standing::As(reason.status) == case.standing && !reason.requirement.as_ref().is_some_and(is_waived)
     });
     let mut parts: Vec<String> = weightiest.map(reasons::headline).collect();
     if parts.is_empty() && !waivers.is_empty() {
-        let open = gaps.iter().filter(|(id, gap)| device.waiver_for(id, *gap).is_none());
+        let open = gaps.iter().filter(|(id, gap)| device.waiver_for(case, id, *gap).is_none());
         parts.extend(open.map(|(id, gap)| format!("{id}: {}", reasons::gap(*gap))));
     }
     for (waiver, gap) in waivers {
