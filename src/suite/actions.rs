@@ -8,7 +8,7 @@ use super::messages::{fields_for, fields_of, kind, kinds, specs};
 use super::scope::Scope;
 use super::step_kind::{AIM_LATE, AIMS, DECLARED_LEVELS, SILENCE};
 use crate::document::{Node, Problem, Table};
-use crate::model::{ControlSpec, FieldSpec, ModemLine, Type, Usage};
+use crate::model::{ControlSpec, FieldSpec, Message, ModemLine, Type, Usage};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -67,15 +67,31 @@ impl Scope<'_> {
         let kind = kind(self.catalogue, name.text()?, &name.span)?;
         let mut known = fields_of(self.catalogue, &kind);
         add_captures(step, &mut known)?;
+        let fields = self.fields(step.get("with"), &known, Self::matcher);
+        self.check_expect(kind.label, &fields, step);
         let expect = Expect {
             kind: Some(kind),
-            fields: self.fields(step.get("with"), &known, Self::matcher),
+            fields,
             same_as: step.optional("same-as", |node| self.mark(node.text()?, &node.span))?,
             forbid: kinds(self.catalogue, step, "forbid", self.problems),
             window: self.window(step)?,
             tries: self.count(step, "tries", MOST_TRIES)? as u32,
         };
         Ok(Markable { action: Action::Expect(Arc::new(expect)), fields: known })
+    }
+
+    /// No device could pass a step that waits for what cannot be seen.
+    fn check_expect(&mut self, name: &'static str, fields: &[(&'static str, Matcher)], step: &Table) {
+        let Some(description) = self.catalogue.description() else { return };
+        let mut wanted = Message::new(name);
+        for (field, matcher) in fields {
+            if let Matcher::Is(operand) = matcher {
+                wanted = wanted.with_optional(field, operand.literal());
+            }
+        }
+        if let Err(why) = description.check_expect(&wanted) {
+            self.problems.add(step.span.problem(format!("this `{name}` can never be seen: {why}")));
+        }
     }
 
     pub fn silence(&mut self, length: &Node, step: &Table) -> Result<Action, Problem> {

@@ -4,8 +4,8 @@
 use super::keys;
 use super::matchers::Comparison;
 use super::messages::{ANY, specs};
-use super::step_kind::StepKind;
-use crate::document::Shape::*;
+use super::step_kind::{SILENCE, StepKind};
+use crate::document::Shape::{self, *};
 use crate::document::shape::{closed_table, file_schema, table_schema, words_schema};
 use crate::model::{Catalogue, ModemLine, Usage};
 use serde_json::{Map, Value, json};
@@ -15,18 +15,23 @@ use strum::IntoEnumIterator;
 pub fn schema(catalogues: &[&Catalogue]) -> Value {
     let words =
         |names: fn(&Catalogue) -> Vec<&'static str>| words_schema(catalogues.iter().flat_map(|it| names(it)));
-    // A suite that describes its own protocol adds names, so the known ones are only offered.
-    let offered = |names| json!({ "anyOf": [words(names), Text.schema()] });
+    // A suite that describes its own protocol adds names, so these are only offered here. For any other
+    // suite, `built-in-names` insists on them.
+    let offered = |name| json!({ "anyOf": [Defined(name).schema(), Text.schema()] });
     let switches = catalogues.iter().flat_map(|catalogue| catalogue.autos);
     let definitions = [
         ("protocol", words(|it| vec![it.name])),
         ("role", words(|it| it.roles.into())),
-        ("sent-message", offered(|it| messages(it, Usage::Sent))),
-        ("seen-message", offered(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
+        ("sent-message", offered("built-in-sent-message")),
+        ("built-in-sent-message", words(|it| messages(it, Usage::Sent))),
+        ("seen-message", offered("built-in-seen-message")),
+        ("built-in-seen-message", words(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
         ("element", words(|it| it.elements.iter().map(|spec| spec.name).collect())),
-        ("verb", offered(|it| it.controls.iter().map(|spec| spec.verb).collect())),
+        ("verb", offered("built-in-verb")),
+        ("built-in-verb", words(|it| it.controls.iter().map(|spec| spec.verb).collect())),
         ("need", words(|it| it.means.iter().map(|means| means.name).chain(it.features.to_vec()).collect())),
-        ("assumption", offered(|it| it.assumptions().collect())),
+        ("assumption", offered("built-in-assumption")),
+        ("built-in-assumption", words(|it| it.assumptions().collect())),
         ("switches", closed_table(switches.map(|&name| (name.into(), or_value(Flag.schema()))))),
         ("input-levels", levels_schema(&ModemLine::INPUTS)),
         ("output-levels", levels_schema(&ModemLine::OUTPUTS)),
@@ -37,9 +42,38 @@ pub fn schema(catalogues: &[&Catalogue]) -> Value {
         ("sequence", table_schema(keys::SEQUENCE, &or_value)),
         ("case", table_schema(keys::CASE, &or_value)),
         ("step", step()),
+        ("built-in-names", built_in_names()),
         ("named-value", Like(r"\$").schema()),
     ];
-    file_schema("A suite file of stutel-rig", keys::FILE, definitions)
+    let mut schema = file_schema("A suite file of stutel-rig", keys::FILE, definitions);
+    let described = catalogues.iter().filter(|it| it.lacks_its_suite()).map(|it| it.name);
+    schema["if"] = json!({ "properties": { "protocol": words_schema(described) } });
+    schema["else"] = Defined("built-in-names").schema();
+    schema
+}
+
+/// Holds the names in a file, a case, a state, a sequence or a step to those of the built-in protocols.
+fn built_in_names() -> Value {
+    const SEEN: Shape = Defined("built-in-seen-message");
+    let inner = Defined("built-in-names").schema();
+    let list = json!({ "items": inner });
+    let names = |shape: Shape| or_value(shape.schema_with(&or_value));
+    json!({ "properties": {
+        "send": names(Defined("built-in-sent-message")),
+        "expect": names(Either(&[SEEN, Word(&[SILENCE])])),
+        "allow": names(OneOrMany(&SEEN)),
+        "forbid": names(OneOrMany(&SEEN)),
+        "control": names(Defined("built-in-verb")),
+        "rests-on": names(OneOrMany(&Defined("built-in-assumption"))),
+        "case": list,
+        "steps": list,
+        "proof": list,
+        "optional": list,
+        "one-of": { "items": list },
+        "any-order": { "items": list },
+        "state": { "additionalProperties": inner },
+        "sequence": { "additionalProperties": inner },
+    } })
 }
 
 /// Inside a case, a state or a sequence, a `$name` may stand for anything.

@@ -73,7 +73,7 @@ fn worked(name: &str) -> Folder {
     folder
 }
 
-fn has_program_of(example: &str) -> bool {
+pub fn has_program_of(example: &str) -> bool {
     let has_module = |name| {
         let import = Command::new("python3").args(["-c", &format!("import {name}")]).output();
         is_present(&format!("Python's {name}"), import.is_ok_and(|output| output.status.success()))
@@ -105,7 +105,7 @@ fn a_worked_suite_passes_a_program_that_we_did_not_write(
 }
 
 #[rstest]
-#[case("modbus", "write-one", "34", "35", &["MB-02", "bad-frame"])]
+#[case("modbus", "write-one", "06", "07", &["MB-02", "bad-frame"])]
 #[case("xmodem", "XM-01", "80", "81", &["XM-01", "its `crc` is"])]
 #[case("xmodem", "bad-crc", "15", "06", &["XM-05: expected nak"])]
 #[case("slip", "escapes.end", "DC", "DD", &["SLIP-01", "data=[01 DB 02]"])]
@@ -170,6 +170,7 @@ fn captured_computed_and_declared_values_are_sent() {
     folder.run("report --verify out").assert(0, &[]);
     let page = folder.read("out/report.html");
     assert!(page.contains(">Counter<") && page.contains("own suite, whose digest is"));
+    assert!(!page.contains("differ from the built-in"));
 }
 
 #[test]

@@ -4,14 +4,15 @@
 //! kept for as long as the program runs.
 
 use super::catalogue::catalogue;
-use super::names::RAW;
+use super::names::{DATA, FRAME, RAW, TEXT};
 use super::protocol::Described;
 use super::read::{self, Parts};
 use super::tester::encode;
 use super::wire::EncodeError;
 use crate::document::{Node, Problems, Source, Table};
 use crate::model::{
-    Catalogue, Definition, Description, FieldSpec, Message, PlannedField, Protocol, Settings, Type, Value,
+    Catalogue, Definition, Description, FieldSpec, Message, PlannedField, Protocol, Settings, Side, Type,
+    Value,
 };
 use crate::suite::description::{gather, inline};
 use std::collections::BTreeMap;
@@ -106,8 +107,19 @@ impl Description for Own {
         };
         let is_known = fields.iter().all(|(_, value)| value.is_some());
         match (attempt(0), attempt(1)) {
-            (Err(first), Err(second)) if first == second => Err(first.into()),
+            (Err(first), Err(second)) if first == second => Err(first.with_remedy().into()),
             (Ok(octets), _) if octets.is_empty() && is_known => Err(EncodeError::Empty.into()),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_expect(&self, wanted: &Message) -> Result<(), Box<dyn Error>> {
+        let grammar = &self.parts.grammar;
+        if let Some(form) = grammar.form(Side::Device, wanted.name) {
+            return Ok(form.layout.check_given(wanted)?);
+        }
+        match wanted.octets(DATA).or(wanted.text(TEXT).map(str::as_bytes)) {
+            Some(data) if wanted.name == FRAME => Ok(grammar.check_seen_as_data(data)?),
             _ => Ok(()),
         }
     }

@@ -14,6 +14,7 @@ pub struct RawObserver {
     streams: Sides<Stream>,
     /// Is added to every message.
     note: Option<&'static str>,
+    shows_fill: bool,
 }
 
 struct Stream {
@@ -30,7 +31,12 @@ impl RawObserver {
             let is_eager = side == Side::Rig || hearing != Hearing::Run;
             Stream { cutter: Cutter::new(grammar, senders, is_eager), timed: VecDeque::new() }
         };
-        Self { octet_time, streams: Sides::from_fn(stream), note: None }
+        Self { octet_time, streams: Sides::from_fn(stream), note: None, shows_fill: true }
+    }
+
+    /// Fill is lawful and says nothing, so a run must take it neither for a message nor for a bad line.
+    pub fn hiding_fill(self) -> Self {
+        Self { shows_fill: false, ..self }
     }
 
     pub fn noting(self, note: &'static str) -> Self {
@@ -61,6 +67,9 @@ impl RawObserver {
                 };
             }
             timed.drain(..octets.len());
+            if content == Content::Fill && !self.shows_fill {
+                continue;
+            }
             let message = describe(content, &octets).with_optional(NOTE, self.note);
             out.push(Observation::Message(Seen { from, message, octets, start, end }));
         }

@@ -28,7 +28,7 @@ impl Protocol for Described {
     }
 
     fn observer(&self, conditions: &Conditions) -> Box<dyn Observer> {
-        self.listener(conditions, Hearing::Run)
+        Box::new(RawObserver::new(self.grammar, Hearing::Run, conditions.octet_time).hiding_fill())
     }
 
     fn listener(&self, conditions: &Conditions, hearing: Hearing) -> Box<dyn Observer> {

@@ -60,8 +60,8 @@ impl Tester for RawTester {
 
     fn sent(&mut self, _: Bounds) {}
 
-    fn react(&mut self, seen: &Seen) -> Handling {
-        if seen.message.name == FILL { Handling::Absorbed } else { Handling::Shown }
+    fn react(&mut self, _: &Seen) -> Handling {
+        Handling::Shown
     }
 
     fn wake_at(&self) -> Option<Instant> {

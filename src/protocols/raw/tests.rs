@@ -245,7 +245,7 @@ fn a_capture_needs_no_pauses_but_a_device_must_keep_them() {
 fn an_early_delimiter_does_not_make_a_frame_early() {
     let mut observer = protocol(SLIP).observer(&conditions());
     let mut out = Vec::new();
-    observer.feed(Side::Device, &burst(b"\xC0", 0), &mut out);
+    observer.feed(Side::Device, &burst(b"\xC0\xC0\xC0", 0), &mut out);
     observer.feed(Side::Device, &burst(b"A\xC0", 900), &mut out);
     assert_eq!(messages(out)[0].start.earliest, Instant::START + Duration::from_millis(900));
 }
@@ -306,6 +306,9 @@ fn a_wrong_description_is_refused(#[case] text: &str, #[case] cause: &str) {
     "`data` has 1 octets, and should have 9"
 )]
 #[case(BLOCKS, "expect = 'block', with.crc = '0000'", "unknown field `crc`")]
+#[case(BLOCKS, "expect = 'block', with.data = '00'", "never be seen: `data` has 1 octets, and should have 9")]
+#[case(NMEA, "expect = 'frame', with.text = \"A\\r\\n\"", "never be seen: the data holds 0D 0A")]
+#[case(LINES, "expect = 'frame', with.text = 'T,hall,3'", "is the message `temp`")]
 #[case(TYPED, "expect = 'm', with.trim = 16", "from -16 to 15")]
 #[case(TYPED, "expect = 'm', with.kind = 'hott'", "did you mean `hot`")]
 #[case(LINES, "send = 'temp', with = { place = 'a,b', degrees = 1 }", "`place` holds 2C")]

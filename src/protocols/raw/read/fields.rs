@@ -271,11 +271,11 @@ fn covered(node: &Node, place: usize, fields: &[Field]) -> Result<Option<RangeIn
         let named = fields.iter().enumerate().filter(|(_, field)| !field.name.is_empty());
         node.choice("field", named, |(_, field)| field.name).map(|(place, _)| place)
     };
-    let (first, last) = match over.one_or_many() {
-        [only] => (find(only)?, find(only)?),
-        [first, last] => (find(first)?, find(last)?),
-        _ => return Err(over.wrong("one field, or the first and the last")),
+    let ([first @ last] | [first, last]) = over.one_or_many() else {
+        return Err(over.wrong("one field, or the first and the last"));
     };
+    let first = find(first)?;
+    let last = find(last)?;
     if first > last || (first.max(place)..=last).any(|covered| is_checksum(&fields[covered])) {
         return Err(over.wrong("the first field and then the last, without this checksum or a later one"));
     }

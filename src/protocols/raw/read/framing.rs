@@ -44,7 +44,9 @@ fn one<'n>(
         let keys = ["checksum-form", "checksum-from", "checksum-prefix", "checksum-place"];
         refuse(table, &keys, "needs `checksum`")?;
     }
-    if let (Some(size), true) = (table.get("size"), table.has("length")) {
+    if let Some(size) = table.get("size")
+        && table.has("length")
+    {
         return Err(size.span.problem("a frame has a fixed `size` or a `length` field, and not both"));
     }
     let taken: Vec<_> = earlier.iter().filter_map(|it| it.framing.name).chain([NO_FRAMING]).collect();
@@ -71,7 +73,8 @@ fn one<'n>(
 fn hides(earlier: &Framing, later: &Framing) -> bool {
     let share_a_side =
         [Side::Rig, Side::Device].iter().any(|&side| earlier.serves(side) && later.serves(side));
-    let (first, second) = (earlier.opening(), later.opening());
+    let first = earlier.opening();
+    let second = later.opening();
     share_a_side && second.starts_with(first) && first.is_empty() == second.is_empty()
 }
 

@@ -26,12 +26,8 @@ pub fn all(
     let forms = each_named(part, MESSAGE, &TAKEN, problems, |name, table, problems| {
         let groups = groups(table, &taken_by_groups)?;
         let list = table.required("fields")?;
-        let only_from = side(table)?;
         let mut forms = Vec::new();
-        for from in
-            [Side::Rig, Side::Device].into_iter().filter(|&side| only_from.is_none_or(|it| it == side))
-        {
-            let Some(framing) = framing_of(table, from, only_from, framings)? else { continue };
+        for (from, framing) in senders(table, framings)? {
             let header = framing.map(|place| framings[place].header).unwrap_or_default();
             let nodes: Vec<&Node> = header.iter().chain(list.array()?).collect();
             if nodes.is_empty() && framing.is_none() {
@@ -54,27 +50,21 @@ fn groups(table: &Table, taken: &[&str]) -> Result<&'static [&'static str], Prob
     Ok(groups.collect::<Result<Vec<_>, _>>()?.leak())
 }
 
-/// The place of the framing in which `from` sends the message, or none for a bare one. The outer `None`
-/// means that it names a framing of the other end alone.
-fn framing_of(
-    table: &Table,
-    from: Side,
-    only_from: Option<Side>,
-    framings: &[ReadFraming],
-) -> Result<Option<Option<usize>>, Problem> {
+/// Each end that sends the message, with the place of its framing unless it has none.
+fn senders(table: &Table, framings: &[ReadFraming]) -> Result<Vec<(Side, Option<usize>)>, Problem> {
+    let mut sides = side(table)?.map_or(vec![Side::Rig, Side::Device], |side| vec![side]);
     let Some(node) = table.get("framing") else {
-        return Ok(Some(framings.iter().position(|read| read.framing.serves(from))));
+        let first_of = |side| framings.iter().position(|read| read.framing.serves(side));
+        return Ok(sides.into_iter().map(|side| (side, first_of(side))).collect());
     };
     let named =
         framings.iter().enumerate().filter_map(|(place, read)| Some((read.framing.name?, Some(place))));
     let (name, place) = node.choice("framing", named.chain([(NO_FRAMING, None)]), |(name, _)| name)?;
-    if place.is_none_or(|place| framings[place].framing.serves(from)) {
-        return Ok(Some(place));
+    sides.retain(|&side| place.is_none_or(|place| framings[place].framing.serves(side)));
+    if sides.is_empty() {
+        return Err(node.span.problem(format!("only the other end sends the framing `{name}`")));
     }
-    match only_from {
-        Some(_) => Err(node.span.problem(format!("only the other end sends the framing `{name}`"))),
-        None => Ok(None),
-    }
+    Ok(sides.into_iter().map(|side| (side, place)).collect())
 }
 
 /// A device would be blamed for a message that is always read as another. So two samples of each of its

@@ -84,6 +84,18 @@ impl Layout {
         Ok(octets)
     }
 
+    /// Checks the size of each run that `message` gives, as far as the other fields have no say in it.
+    pub fn check_given(&self, message: &Message) -> Result<(), EncodeError> {
+        for field in &self.fields {
+            if let Coding::Run(_, size @ (Size::Fixed(_) | Size::Until(_))) = &field.coding
+                && let Some(value) = message.get(field.name)
+            {
+                check_size(field.name, &spelled(value, size), size, &[])?;
+            }
+        }
+        Ok(())
+    }
+
     /// The value of each field that is a number, with zero for one that has none.
     fn numbers(&self, values: &[Option<Value>]) -> Vec<i64> {
         let mut numbers = Vec::with_capacity(values.len());

@@ -37,6 +37,26 @@ enum Head {
     Noise,
 }
 
+/// What counts against a shape, the weightiest first. The shape with the least takes the octets.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    is_stalled: bool,
+    takes_anything: bool,
+    is_flawed: bool,
+}
+
+impl Rank {
+    fn of(shape: &Shape, look: &Look) -> Self {
+        let flaw =
+            if let Look::Whole { content: Content::Flawed(flaw), .. } = look { Some(flaw) } else { None };
+        Self {
+            is_stalled: matches!(flaw, Some(Flaw::Stalled(_))),
+            takes_anything: shape.takes_anything(),
+            is_flawed: flaw.is_some(),
+        }
+    }
+}
+
 impl<'g> Cutter<'g> {
     /// For octets that any of `sides` may have sent.
     pub fn new(grammar: &'g Grammar, sides: &[Side], is_eager: bool) -> Self {
@@ -120,19 +140,10 @@ impl<'g> Cutter<'g> {
     }
 
     fn head(&self) -> Head {
-        let ranks = self.shapes.iter().enumerate().filter_map(|(place, (shape, look))| {
-            let (is_stalled, is_flawed) = match look {
-                Look::Other => return None,
-                Look::Whole { content: Content::Flawed(flaw), .. } => {
-                    (matches!(flaw, Flaw::Stalled(_)), true)
-                }
-                Look::Open { .. } | Look::Whole { .. } => (false, false),
-            };
-            Some((is_stalled, shape.takes_anything(), is_flawed, place))
-        });
-        match ranks.min() {
+        let candidates = self.shapes.iter().enumerate().filter(|(_, (_, look))| !matches!(look, Look::Other));
+        match candidates.min_by_key(|(_, (shape, look))| Rank::of(shape, look)) {
             None => Head::Noise,
-            Some((.., place)) if matches!(self.shapes[place].1, Look::Whole { .. }) => Head::Whole(place),
+            Some((place, (_, Look::Whole { .. }))) => Head::Whole(place),
             Some(_) => Head::Undecided,
         }
     }

@@ -1,10 +1,8 @@
 //! What can be wrong with a frame that was heard, or with one that a step asks for.
 
-use crate::model::Unsendable;
 use crate::model::text::hex;
+use crate::model::{Skip, Unsendable};
 use crate::time::Duration;
-
-const AS_IT_IS: &str = "to send it all the same, use `octets`";
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Flaw {
@@ -42,11 +40,11 @@ pub enum EncodeError {
     TooShort(usize),
     #[error("the length field cannot count {0} octets")]
     TooLong(usize),
-    #[error("a frame has {wanted} octets of data, and this has {found}; {AS_IT_IS}")]
+    #[error("a frame has {wanted} octets of data, and this has {found}")]
     FrameSize { found: usize, wanted: usize },
     #[error("a bad checksum needs a `checksum` under [framing], or among the message's fields")]
     NoChecksum,
-    #[error("the data holds {}, which would end the frame early; {AS_IT_IS}", hex(.0, " "))]
+    #[error("the data holds {}, which would end the frame early", hex(.0, " "))]
     EndInData(Vec<u8>),
     #[error(
         "the checksum of this data holds {}, which would end the frame early; change the data, or give \
@@ -54,25 +52,46 @@ pub enum EncodeError {
         hex(.0, " ")
     )]
     EndInChecksum(Vec<u8>),
-    #[error("`{field}` holds {}, which would end it early; {AS_IT_IS}", hex(.end, " "))]
+    #[error("`{field}` holds {}, which would end it early", hex(.end, " "))]
     EndInField { field: &'static str, end: Vec<u8> },
     #[error("`{0}` is missing, and has no default")]
     Missing(&'static str),
+    #[error("a frame with this data is the message `{0}`: expect that")]
+    Named(&'static str),
     #[error("`{0}` is not declared")]
     Undeclared(&'static str),
     #[error("`{field}` cannot hold {value}")]
     OutOfRange { field: &'static str, value: String },
-    #[error(
-        "`{field}` has {found} octets, and should have {wanted}; if that is meant, add `defect = \"bad-size\"`"
-    )]
+    #[error("`{field}` has {found} octets, and should have {wanted}")]
     FieldSize { field: &'static str, found: usize, wanted: i64 },
+}
+
+/// A mistake in what is sent, with the way to send it on purpose.
+#[derive(Debug, thiserror::Error)]
+#[error("{error}{remedy}")]
+pub struct Remediable {
+    error: EncodeError,
+    remedy: &'static str,
+}
+
+impl EncodeError {
+    pub fn with_remedy(self) -> Remediable {
+        let remedy = match self {
+            Self::FieldSize { .. } => "; if that is meant, add `defect = \"bad-size\"`",
+            Self::FrameSize { .. } | Self::EndInData(_) | Self::EndInField { .. } => {
+                "; to send it all the same, use `octets`"
+            }
+            _ => "",
+        };
+        Remediable { error: self, remedy }
+    }
 }
 
 impl From<EncodeError> for Unsendable {
     fn from(error: EncodeError) -> Self {
         match error {
-            EncodeError::Undeclared(_) => Self::Skip(crate::model::Skip::NoMeans(error.to_string())),
-            _ => Self::Wrong(error.to_string()),
+            EncodeError::Undeclared(_) => Self::Skip(Skip::NoMeans(error.to_string())),
+            _ => Self::Wrong(error.with_remedy().to_string()),
         }
     }
 }

@@ -118,7 +118,8 @@ impl Framing {
         let end = self.inner_end();
         let Some(check) = &self.check else { return end.into() };
         let start = if check.covers_start { &self.start[..] } else { &[] };
-        let (before, after) = if check.follows_end { (end, &[][..]) } else { (&[][..], end) };
+        let before = if check.follows_end { end } else { &[] };
+        let after = if check.follows_end { &[] } else { end };
         let checksum = check.checksum.written(&[start, body, before].concat(), damage);
         [before, &check.prefix, &checksum, after].concat()
     }

@@ -72,6 +72,21 @@ impl Grammar {
             None => Ok(data),
         }
     }
+
+    /// Whether some framing of the device can carry `data`, and gives it as no named message.
+    pub fn check_seen_as_data(&self, data: &[u8]) -> Result<(), EncodeError> {
+        let mut obstacle = None;
+        for (place, framing) in self.framings.iter().enumerate().filter(|(_, it)| it.serves(Side::Device)) {
+            let layouts = self.layouts(&[Side::Device], Some(place));
+            obstacle =
+                match framing.wrap(data, false).map(|frame| Content::of_frame(&frame, framing, &layouts)) {
+                    Ok(Content::Named(message)) => Some(EncodeError::Named(message.name)),
+                    Ok(_) => return Ok(()),
+                    Err(error) => Some(error),
+                };
+        }
+        obstacle.map_or(Ok(()), Err)
+    }
 }
 
 impl Content {
