@@ -17,13 +17,15 @@ from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parents[2] / "target/hylafax/usr/lib/hylafax"
 PAGESEND = LIBRARY / "bin/pagesend"
-# A pseudo-terminal has no parity, and no modem that needs time. The protocol's settings keep their defaults.
+# A pseudo-terminal has no parity, and no modem that needs time. The protocol's settings keep their defaults,
+# but for the length at which a message is cut: at 128 characters no page needs a second block.
 CONFIG = """\
 PagerTTYParity: none
 ModemResetDelay: 0
 ModemSoftResetCmdDelay: 0
 ModemBaudRateDelay: 0
 ModemDTRDropDelay: 0
+PagerMaxMsgLength: 1000
 """
 JOB = """\
 jobid:1

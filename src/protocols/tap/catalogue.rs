@@ -1,6 +1,6 @@
 //! What TAP offers to suites and bench files.
 
-use super::wire::{End, spell};
+use super::wire::{End, hayes, spell};
 use crate::model::{
     Catalogue, Conditions, ControlKind, ControlSpec, DeclaredSpec, FLAW, FieldSpec, Format, JUNK, MeansSpec,
     Message, MessageSpec, ReadingSpec, TimerSpec, Type, Usage,
@@ -14,10 +14,13 @@ pub const TERMINAL: &str = "tap-terminal";
 pub const PAGER: &str = "pager";
 pub const UNKNOWN_PAGER: &str = "unknown-pager";
 pub const PASSWORD: &str = "password";
+pub const MODEM: &str = "modem";
 pub const EDITION: &str = "edition";
 pub const EDITION_1_8: &str = "1.8";
 /// The field that says that a message has no flaw.
 pub const SOUND: &str = "sound";
+/// How long the rig waits for a terminal that ignores its line after a call. TAP sets no limit.
+pub const LINGER: Duration = Duration::from_secs(30);
 
 const COUNT: Type = Type::Int(0xFFFF);
 const ENDS: Type = Type::Word(&[End::Etx.name(), End::Etb.name(), End::Us.name()]);
@@ -30,13 +33,21 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     messages: messages(),
     controls: controls(),
     autos: &["modem", "serve"],
-    timers: [("t1", 2), ("t2", 1), ("t3", 10), ("t4", 4), ("t5", 8)]
-        .map(|(name, seconds)| TimerSpec { name, default: Duration::from_secs(seconds), declarable: false })
-        .into(),
-    declared: [(PAGER, "1234567"), (UNKNOWN_PAGER, "9999999"), (PASSWORD, "000000")]
-        .map(|(name, example)| DeclaredSpec { name, example, read: read_word })
-        .into(),
-    features: &["long-messages", "several-blocks", "several-pages", "tone-only", "control-characters"],
+    timers: timers(),
+    declared: vec![
+        DeclaredSpec { name: PAGER, example: "1234567", read: read_word },
+        DeclaredSpec { name: UNKNOWN_PAGER, example: "9999999", read: read_word },
+        DeclaredSpec { name: PASSWORD, example: "000000", read: read_word },
+        DeclaredSpec { name: MODEM, example: "ATE0V0", read: read_modem },
+    ],
+    features: &[
+        "long-messages",
+        "several-blocks",
+        "several-pages",
+        "tone-only",
+        "control-characters",
+        "eight-bit",
+    ],
     means: vec![
         MeansSpec { name: PAGER, lack: lacks_pager },
         MeansSpec { name: UNKNOWN_PAGER, lack: lacks_unknown_pager },
@@ -46,6 +57,13 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     untestable: "manual entry (step 5M), the modems' tones and carrier, parity errors, and whether a device obeys XOFF",
     ..Catalogue::default()
 });
+
+fn timers() -> Vec<TimerSpec> {
+    let seconds = [("t1", 2), ("t2", 1), ("t3", 10), ("t4", 4), ("t5", 8)];
+    let timers = seconds.map(|(name, seconds)| (name, Duration::from_secs(seconds)));
+    let timers = timers.into_iter().chain([("linger", LINGER)]);
+    timers.map(|(name, default)| TimerSpec { name, default, declarable: false }).collect()
+}
 
 fn messages() -> Vec<MessageSpec> {
     use {FieldSpec as F, Usage::*};
@@ -72,6 +90,7 @@ fn messages() -> Vec<MessageSpec> {
         F::new("size", COUNT),
         F::sent("checksum", Type::Word(&["right", "wrong-first", "wrong-second", "wrong-third"])),
         F::seen("fields", COUNT),
+        F::seen("length", COUNT),
         F::seen("bare-controls", COUNT),
     ];
     vec![
@@ -151,6 +170,12 @@ fn read_word(text: &str) -> Result<String, &'static str> {
     let word = text.trim();
     let is_plain = (1..=32).contains(&word.len()) && word.bytes().all(|c| c.is_ascii_graphic());
     is_plain.then(|| word.into()).ok_or("1 to 32 ASCII characters, with no space")
+}
+
+fn read_modem(text: &str) -> Result<String, &'static str> {
+    let line = text.trim();
+    let is_command = line.is_ascii() && hayes::commands(line.as_bytes()).is_some();
+    is_command.then(|| line.into()).ok_or("a command line that begins with AT")
 }
 
 fn lacks_pager(conditions: &Conditions) -> Option<String> {

@@ -1,12 +1,13 @@
 //! TAP as the engine and the runner meet it.
 
-use super::catalogue::{self, ENTRY, TERMINAL};
+use super::catalogue::{self, ENTRY, LINGER, TERMINAL};
 use super::{faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
     Tester,
 };
 use crate::protocols::fault;
+use crate::time::Duration;
 
 pub struct Tap;
 
@@ -25,6 +26,10 @@ impl Protocol for Tap {
 
     fn tester(&self, conditions: &Conditions) -> Box<dyn Tester> {
         Box::new(tester::TapTester::new(conditions))
+    }
+
+    fn lingering(&self, role: &str) -> Duration {
+        if role == TERMINAL { LINGER } else { Duration::ZERO }
     }
 
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {

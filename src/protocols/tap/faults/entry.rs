@@ -60,6 +60,15 @@ pub fn all() -> Vec<Fault<Change>> {
                 block.emit()
             }
         }),
+        fault("TAP-ED-07", "sums-eight-bits", "Adds the eighth bit of a character to the sum", |p| {
+            p.emit = |mut block| {
+                // The eighth bit is worth two more characters of 40.
+                let eighth_bits = block.info.iter().filter(|c| !c.is_ascii()).count();
+                let info = [&block.info[..], &b"@@".repeat(eighth_bits)].concat();
+                block.checksum = Block { info, ..block.clone() }.right_checksum().into();
+                block.emit()
+            }
+        }),
         fault("TAP-ED-08", "etb-inside-field", "Ends a block with ETB inside a field", |p| {
             p.emit = |block| with_end(block, End::Us, End::Etb)
         }),

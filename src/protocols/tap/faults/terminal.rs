@@ -31,6 +31,31 @@ pub fn all() -> Vec<Fault<Change>> {
                     && (block.info.len() < 250 || block.end != Some(End::Etx))
             }
         }),
+        fault("TAP-PT-04", "drops-slow-block", "Drops a block that pauses after 50 characters", |p| {
+            p.drops_block = |length, pause| length > 50 && pause > ms(100)
+        }),
+        fault("TAP-PT-04", "drops-paused-block", "Drops a block that pauses for 2 s", |p| {
+            p.drops_block = |length, pause| length > 0 && pause > ms(2000)
+        }),
+        fault("TAP-PT-05", "keeps-refused-block", "Keeps the text of a refused block that ends in US", |p| {
+            p.on_refusal = |transaction, block| {
+                if block.end == Some(End::Us) {
+                    transaction.extend(block.info);
+                }
+            }
+        }),
+        fault(
+            "TAP-PT-05",
+            "forgets-on-last-nak",
+            "Forgets the earlier blocks when it refuses the last",
+            |p| {
+                p.on_refusal = |transaction, block| {
+                    if block.end == Some(End::Etx) {
+                        transaction.clear();
+                    }
+                }
+            },
+        ),
         fault("TAP-PT-05", "eight-bit-checksum", "Does not check the checksum's first character", |p| {
             p.is_intact = |block| block.checksum.get(1..) == block.right_checksum().get(1..)
         }),
@@ -49,7 +74,8 @@ pub fn all() -> Vec<Fault<Change>> {
                 block.info.pop_if(|_| block.end == Some(End::Us));
                 block.info
             }
-        }),
+        })
+        .also(&["TAP-PT-05"], "it loses it in a corrected block too"),
         fault("TAP-PT-06", "one-page", "Takes one page in a call, which is not declared", |p| {
             p.pages_per_call = 1
         }),

@@ -29,8 +29,11 @@ struct Call {
     /// From the go-ahead to the disconnection. In a run, a block outside that may be one that an
     /// earlier case or a reset has cut short.
     is_open: bool,
-    /// From a modem command to the next dialling.
+    /// From a modem command, or the end of a call that was dialled, to the next dialling.
     is_commanding: bool,
+    has_dialled: bool,
+    /// The rig's latest logon or block had no flaw, so the line could explain its refusal.
+    was_sound: bool,
     logon: Option<Vec<u8>>,
     /// Of the terminal's latest text, until its answer.
     code: Option<usize>,
@@ -44,6 +47,8 @@ impl TapObserver {
             transaction: Transaction::default(),
             is_open: false,
             is_commanding: false,
+            has_dialled: false,
+            was_sound: false,
             logon: None,
             code: None,
         };
@@ -103,7 +108,22 @@ impl Call {
             || Signal::ALL.iter().any(|signal| signal.name() == message.name);
         let sound = is_judged.then(|| message.get(FLAW).is_none());
         let message = message.with_optional(SOUND, sound);
+        if from == Side::Rig {
+            self.was_sound = sound.unwrap_or(self.was_sound);
+        } else if self.could_be_the_line(&message, is_entry) {
+            out.push(Observation::Disturbed);
+        }
         out.push(Observation::Message(Seen { from, message, octets, start: first.start, end: last.end }));
+    }
+
+    /// A bad cable can damage a token, make stray text, or have a sound logon or block refused.
+    fn could_be_the_line(&self, message: &Message, is_entry: bool) -> bool {
+        match message.name {
+            // A terminal may send any text.
+            "text" => is_entry,
+            "nak" if self.was_sound => true,
+            _ => message.get(FLAW).is_some(),
+        }
     }
 
     fn describe(&mut self, token: Token, is_entry: bool, characters: &[u8]) -> Message {
@@ -132,6 +152,7 @@ impl Call {
             Token::Escape => text("text", characters),
             Token::Command(effect, line) if is_entry => {
                 self.is_commanding = effect != Hayes::Dial;
+                self.has_dialled |= effect == Hayes::Dial;
                 match effect {
                     Hayes::Dial => text("dial", &line),
                     Hayes::HangUp => text("hang-up", &line),
@@ -150,6 +171,7 @@ impl Call {
 
     fn signal(&mut self, signal: Signal) -> Message {
         self.transaction.answered(signal);
+        self.is_commanding |= signal == Signal::Disconnect && self.is_open && self.has_dialled;
         self.is_open = signal == Signal::GoAhead || self.is_open && signal != Signal::Disconnect;
         let message = Message::new(signal.name());
         let code = self.code.take();

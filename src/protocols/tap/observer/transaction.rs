@@ -79,6 +79,7 @@ fn describe(block: &Block, whole: &[u8]) -> Message {
         .with("size", block.info.len())
         .with_optional(PAGER, fields().next().map(spell))
         .with_optional("message", fields().nth(1).filter(|_| is_last).map(spell))
+        .with_optional("length", fields().nth(1).filter(|_| is_last).map(<[u8]>::len))
         .with_optional("fields", is_last.then(|| fields().count() - usize::from(whole.ends_with(&[CR]))))
         .with_optional("bare-controls", is_last.then(|| fields().map(bare_controls).sum::<usize>()))
 }

@@ -22,10 +22,21 @@ pub enum Reaction {
     HangUp,
 }
 
+/// One step of making a call through a modem.
+#[derive(Clone, Copy, Debug)]
+pub enum Dialling {
+    /// Sends this command, and waits for its result in words or as a number.
+    Command(&'static str),
+    /// The same, but it hangs up unless the command's echo comes first.
+    Echoed(&'static str),
+    /// Sends this, and waits for so many milliseconds. An OK would put it one reply behind.
+    Unanswered(&'static str, i64),
+}
+
 #[derive(Clone)]
 pub struct Params {
-    /// The commands that make a call. With none, the line is direct.
-    pub dialling: &'static [&'static str],
+    /// With no steps, the line is direct.
+    pub dialling: &'static [Dialling],
     pub escapes_to_hang_up: bool,
     pub think_time: Duration,
     pub cr_period: Duration,
@@ -40,6 +51,9 @@ pub struct Params {
     pub resends: u32,
     pub block_size: usize,
     pub pages_per_call: usize,
+    /// It cuts a longer message short.
+    pub longest_message: usize,
+    pub takes_eight_bits: bool,
     pub code_message: fn(&[u8]) -> Vec<u8>,
     pub emit: fn(Block) -> Vec<u8>,
     /// What it takes a token for. Each is itself, but for a fault.
@@ -69,6 +83,8 @@ impl Params {
             resends: if is_1_8 { 3 } else { 0 },
             block_size: MOST_INFO,
             pages_per_call: MOST_QUEUED,
+            longest_message: usize::MAX,
+            takes_eight_bits: true,
             code_message: if is_1_8 { wire::escape } else { blank },
             emit: |block| block.emit(),
             understand: |_, token| Some(token),
@@ -85,7 +101,7 @@ impl Params {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Idle,
-    /// Waits for the result of this command.
+    /// At this step of [`Params::dialling`].
     Dialling(usize),
     Calling,
     LoggingOn,
@@ -104,6 +120,7 @@ pub struct Entry {
     queue: VecDeque<VecDeque<Block>>,
     /// The pages of this call, each with the blocks that are not yet acknowledged.
     pages: VecDeque<VecDeque<Block>>,
+    has_echo: bool,
     is_off_hook: bool,
     pages_by_itself: bool,
 }
@@ -118,6 +135,7 @@ impl Entry {
             sent: 0,
             queue: VecDeque::new(),
             pages: VecDeque::new(),
+            has_echo: false,
             is_off_hook: false,
             pages_by_itself: true,
         };
@@ -125,6 +143,7 @@ impl Entry {
     }
 
     fn enqueue(&mut self, pager: &str, message: &[u8]) {
+        let message = &message[..message.len().min(self.params.longest_message)];
         let transaction = [pager.as_bytes(), &[CR], &(self.params.code_message)(message), &[CR]].concat();
         self.queue.push_back(Block::split(&transaction, self.params.block_size).into());
     }
@@ -143,9 +162,14 @@ impl Entry {
             State::Idle if !self.queue.is_empty() => (Duration::ZERO, vec![], params.think_time),
             State::Idle if self.pages_by_itself => (Duration::ZERO, vec![], OWN_PAGE_PAUSE),
             State::Idle => return port.stop_timer(),
-            State::Dialling(index) => {
-                (params.think_time, format!("{}\r", params.dialling[index]).into(), params.wait)
-            }
+            State::Dialling(index) => match params.dialling[index] {
+                Dialling::Command(line) | Dialling::Echoed(line) => {
+                    (params.think_time, format!("{line}\r").into(), params.wait)
+                }
+                Dialling::Unanswered(text, millis) => {
+                    (Duration::ZERO, text.into(), Duration::from_millis(millis))
+                }
+            },
             State::Calling if self.sent < params.cr_count => {
                 (Duration::ZERO, vec![CR], params.cr_period - OCTET_TIME)
             }
@@ -165,8 +189,21 @@ impl Entry {
     }
 
     fn dial(&mut self, command: usize, port: &mut Port) {
+        self.has_echo = false;
         let has_more = command < self.params.dialling.len();
         self.enter(if has_more { State::Dialling(command) } else { State::Calling }, port);
+    }
+
+    fn hear_result(&mut self, index: usize, result: &[u8], port: &mut Port) {
+        let is_ok = matches!(result, b"OK" | b"0");
+        if !is_ok && result != b"1" && !result.starts_with(b"CONNECT") {
+            return;
+        }
+        match self.params.dialling[index] {
+            Dialling::Unanswered(..) => self.hang_up(port),
+            Dialling::Echoed(_) if !self.has_echo => self.hang_up(port),
+            Dialling::Command(_) | Dialling::Echoed(_) => self.dial(index + 1, port),
+        }
     }
 
     /// What was not delivered is dropped.
@@ -228,11 +265,8 @@ impl Logic for Entry {
 
     fn hear(&mut self, token: Token, _flaw: Option<Flaw>, port: &mut Port) {
         match (self.state, (self.params.understand)(self.state, token)) {
-            (State::Dialling(index), Some(Token::Text(result)))
-                if result == b"OK" || result.starts_with(b"CONNECT") =>
-            {
-                self.dial(index + 1, port)
-            }
+            (State::Dialling(_), Some(Token::Command(..))) => self.has_echo = true,
+            (State::Dialling(index), Some(Token::Text(result))) => self.hear_result(index, &result, port),
             (State::Calling, Some(Token::Prompt)) => self.enter(State::LoggingOn, port),
             (State::LoggingOn, Some(Token::Prompt)) => {
                 self.react(Reaction::Repeat, self.params.attempts, port)
@@ -251,6 +285,9 @@ impl Logic for Entry {
                 self.pages = self.queue.drain(..self.queue.len().min(self.params.pages_per_call)).collect();
                 self.is_off_hook = true;
                 self.dial(0, port);
+            }
+            State::Dialling(index) if matches!(self.params.dialling[index], Dialling::Unanswered(..)) => {
+                self.dial(index + 1, port)
             }
             State::Calling => self.react(Reaction::Repeat, self.params.cr_count, port),
             State::Sending => self.react(self.params.on_silence, self.params.resends.saturating_add(1), port),
@@ -276,7 +313,8 @@ impl Logic for Entry {
             return "unsupported".into();
         }
         let value = |wanted| keys.iter().find(|(key, _)| *key == wanted).map(|(_, value)| *value);
-        let body = value("body").and_then(|hex| parse_hex(hex).ok()).filter(|body| body.is_ascii());
+        let body = value("body").and_then(|hex| parse_hex(hex).ok());
+        let body = body.filter(|body| self.params.takes_eight_bits || body.is_ascii());
         let to = value("to").filter(|to| to.bytes().all(|c| c.is_ascii_graphic()));
         let Some((to, body)) = to.zip(body).filter(|_| self.queue.len() < MOST_QUEUED) else {
             return "refused".into();

@@ -20,6 +20,10 @@ pub struct Port {
 }
 
 impl Port {
+    pub fn now(&self) -> Instant {
+        self.now
+    }
+
     pub fn send(&mut self, delay: Duration, octets: &[u8]) {
         let due = self.now + delay;
         self.leaving.extend(octets.iter().map(|&octet| (due, octet)));

@@ -2,8 +2,8 @@
 
 use super::port::{Logic, Port, Station};
 use crate::model::text::hex;
-use crate::protocols::tap::wire::{self, Block, CR, End, Flaw, Signal, Token, XOFF, XON};
-use crate::time::Duration;
+use crate::protocols::tap::wire::{self, Block, CR, End, Flaw, STX, Signal, Token, XOFF, XON};
+use crate::time::{Duration, Instant};
 
 const LONGEST_TRANSACTION: usize = 4096;
 
@@ -27,6 +27,8 @@ pub struct Params {
     pub block_wait: Duration,
     /// How long after a call it takes no other.
     pub recovery: Duration,
+    /// It keeps the line for that time too.
+    pub hangs_up_late: bool,
     pub refuses_first_logon: bool,
     /// Holds the line with XOFF while it thinks about a block.
     pub uses_xoff: bool,
@@ -40,6 +42,10 @@ pub struct Params {
     pub echo: fn(u8) -> Option<u8>,
     /// What a block adds to its transaction.
     pub join: fn(Block) -> Vec<u8>,
+    /// What a refused block does to the transaction so far. It does nothing, but for a fault.
+    pub on_refusal: fn(&mut Vec<u8>, Block),
+    /// Whether it gives up a block of which it has so many characters, after this pause.
+    pub drops_block: fn(usize, Duration) -> bool,
     pub pages_per_call: usize,
     pub stays_off_hook: bool,
 }
@@ -61,6 +67,7 @@ impl Params {
             logon_wait: Duration::from_secs(8),
             block_wait: Duration::from_secs(4),
             recovery: Duration::ZERO,
+            hangs_up_late: false,
             refuses_first_logon: false,
             uses_xoff: false,
             rejects_late: false,
@@ -70,6 +77,8 @@ impl Params {
             answer: |_, signal| vec![signal],
             echo: |_| None,
             join: |block| block.info,
+            on_refusal: |_, _| {},
+            drops_block: |_, _| false,
             pages_per_call: usize::MAX,
             stays_off_hook: false,
         }
@@ -94,6 +103,10 @@ struct Call {
     pages: usize,
     transaction: Vec<u8>,
     has_bad_page: bool,
+    /// The characters since the latest STX, and when the last of them came.
+    block_length: usize,
+    heard_at: Instant,
+    has_dropped_block: bool,
 }
 
 pub struct Terminal {
@@ -189,7 +202,12 @@ impl Terminal {
 
     fn answer_block(&mut self, block: Block, flaw: Option<Flaw>, port: &mut Port) {
         let is_intact = flaw.is_none() && (self.params.is_intact)(&block);
-        let (signal, why) = if is_intact { self.take_block(block) } else { (Signal::Nak, (514, "Checksum")) };
+        let (signal, why) = if is_intact {
+            self.take_block(block)
+        } else {
+            (self.params.on_refusal)(&mut self.call.transaction, block);
+            (Signal::Nak, (514, "Checksum"))
+        };
         if self.params.uses_xoff {
             port.send(Duration::ZERO, &[XOFF]);
         }
@@ -206,6 +224,14 @@ impl Logic for Terminal {
             port.send(Duration::ZERO, (self.params.echo)(octet).as_slice());
             port.restart_timer();
         }
+        let call = &mut self.call;
+        if octet == STX {
+            call.block_length = 0;
+            call.has_dropped_block = false;
+        }
+        call.has_dropped_block |= (self.params.drops_block)(call.block_length, port.now() - call.heard_at);
+        call.block_length += 1;
+        call.heard_at = port.now();
     }
 
     fn hear(&mut self, token: Token, flaw: Option<Flaw>, port: &mut Port) {
@@ -213,6 +239,7 @@ impl Logic for Terminal {
             (State::Idle | State::Prompting, Token::Cr) => self.prompt(port),
             (State::Prompting, Token::Logon(_)) if flaw.is_some() => self.prompt(port),
             (State::Prompting, Token::Logon(logon)) => self.log_on(&logon, port),
+            (State::Open, Token::Block(_)) if self.call.has_dropped_block => {}
             (State::Open, Token::Block(block)) => self.answer_block(block, flaw, port),
             (State::Open, Token::Signal(Signal::Eot)) => {
                 self.call.state = State::Closing;
@@ -245,7 +272,7 @@ impl Logic for Terminal {
     }
 
     fn is_in_call(&self) -> bool {
-        self.is_off_hook
+        self.is_off_hook || (self.params.hangs_up_late && self.call.state == State::Recovering)
     }
 
     fn control(&mut self, verb: &str, _keys: &[(&str, &str)], _port: &mut Port) -> String {

@@ -1,5 +1,6 @@
 //! Choices that the specification leaves to the maker.
 
+use super::entry::Dialling::{self, Command, Echoed, Unanswered};
 use super::{entry, terminal};
 use crate::protocols::tap::wire::{Block, XOFF, XON};
 use crate::time::Duration;
@@ -14,12 +15,17 @@ fn millis(rng: &mut Rng, choices: &[i64]) -> Duration {
 }
 
 pub fn entry(params: &mut entry::Params, rng: &mut Rng) {
-    let dialling: [&[&str]; 5] = [
+    let dialling: [&[Dialling]; 10] = [
         &[],
         &[],
-        &["ATDT5550100"],
-        &["ATZ", "AT&F&D2E0", "ATH0", "ATDP5550100"],
-        &["\rat+fclass=0", "\rate0x3dt 555,0100"],
+        &[Command("ATDT5550100")],
+        &[Command("ATZ"), Command("AT&F&D2E0"), Command("ATH0"), Command("ATDP5550100")],
+        &[Command("\rat+fclass=0"), Command("\rate0x3dt 555,0100")],
+        &[Unanswered("\r", 1000), Command("ATZ"), Command("ATDT5550100")],
+        &[Unanswered("\r", 200), Unanswered("\r", 1000), Command("ATE0V0"), Command("ATD5550100")],
+        &[Unanswered("\r", 2500), Echoed("ATDT5550100")],
+        &[Unanswered("", 1100), Unanswered("+++", 1500), Command("ATH"), Echoed("ATDT5550100")],
+        &[Unanswered("ATE0Q1DT5550100\r", 2000)],
     ];
     params.dialling = pick(rng, &dialling);
     params.escapes_to_hang_up = rng.bool();
@@ -35,6 +41,12 @@ pub fn entry(params: &mut entry::Params, rng: &mut Rng) {
     params.pages_per_call = pick(rng, &[1, 2, 100]);
     if rng.u8(..4) == 0 {
         params.emit = with_flow_control;
+    }
+    params.longest_message = pick(rng, &[usize::MAX, usize::MAX, 128]);
+    params.takes_eight_bits = rng.bool();
+    if let [Unanswered("\r", _), ..] = params.dialling {
+        // The rig waits 3.5 s for the command that shows a CR to have been the modem's.
+        params.think_time = params.think_time.min(Duration::from_millis(300));
     }
 }
 
@@ -68,10 +80,11 @@ pub fn terminal(params: &mut terminal::Params, is_1_8: bool, rng: &mut Rng) {
         _ => millis(rng, &[8000, 30_000]),
     };
     params.block_wait = millis(rng, &[4000, 5000, 40_000]);
-    params.recovery = millis(rng, &[0, 500, 2000]);
+    params.recovery = millis(rng, &[0, 500, 2000, 10_000, 25_000]);
     params.longest_message = pick(rng, &[80, 240, 1000]);
     params.refuses_first_logon = rng.bool();
     params.uses_xoff = rng.bool();
     params.rejects_late = rng.bool();
     params.announces_time_out = rng.bool();
+    params.hangs_up_late = rng.bool();
 }

@@ -57,6 +57,10 @@ impl<T> Deframer<T> {
         &self.tags
     }
 
+    pub fn pending_characters(&self) -> &[u8] {
+        &self.characters
+    }
+
     /// What has begun is a block or a logon.
     pub fn is_in_entry(&self) -> bool {
         self.is_in_block() || is_logon(&self.characters)

@@ -4,10 +4,12 @@ mod block;
 mod characters;
 mod deframer;
 mod flaw;
+pub mod hayes;
 mod token;
 
 pub use block::{Block, End, MOST_INFO, bare_controls, checksum, escape, unescape};
 pub use characters::*;
 pub use deframer::Deframer;
 pub use flaw::Flaw;
-pub use token::{Hayes, Signal, Token, logon};
+pub use hayes::Hayes;
+pub use token::{Signal, Token, logon};

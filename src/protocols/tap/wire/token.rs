@@ -3,6 +3,7 @@
 use super::block::Block;
 use super::characters::{ACK, CR, EOT, ESC, ESCAPE, LF, NAK, PROMPT, RS, STX, XOFF, XON, spell};
 use super::flaw::Flaw;
+use super::hayes::{self, Hayes};
 
 /// A fixed sequence that ends in CR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
@@ -34,14 +35,6 @@ impl Signal {
     pub fn name(self) -> &'static str {
         self.into()
     }
-}
-
-/// What a command line does to the call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hayes {
-    Dial,
-    HangUp,
-    Other,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,8 +77,8 @@ impl Token {
                 (Self::Signal(signal), misspelt.or(no_cr))
             }
             _ if is_logon(line) => (Self::Logon(line[1..].into()), logon_flaw(&line[1..]).or(no_cr)),
-            _ => match hayes(line).filter(|_| no_cr.is_none()) {
-                Some(effect) => (Self::Command(effect, line.into()), None),
+            _ => match hayes::commands(line).filter(|_| no_cr.is_none()) {
+                Some(commands) => (Self::Command(hayes::effect(&commands), line.into()), None),
                 // Step 4 can be read as a space after `ID=`.
                 None => (Self::Text(line.into()), no_cr.filter(|_| line != b" ")),
             },
@@ -116,28 +109,4 @@ fn logon_flaw(logon: &[u8]) -> Option<Flaw> {
         [b'P', b'G', ..] => Some(Flaw::NoType),
         _ => Some(Flaw::Service(spell(&logon[..logon.len().min(2)]))),
     }
-}
-
-/// Figure 7-2 puts commas before the `AT`.
-fn hayes(line: &[u8]) -> Option<Hayes> {
-    let mut rest = line.iter().filter(|c| !b" ,".contains(c)).map(u8::to_ascii_uppercase).peekable();
-    if rest.next()? != b'A' || rest.next()? != b'T' {
-        return None;
-    }
-    let mut effect = Hayes::Other;
-    while let Some(letter) = rest.next() {
-        match letter {
-            b'D' | b'O' => return Some(Hayes::Dial),
-            b'H' if rest.peek() == Some(&b'1') => {}
-            b'H' | b'Z' => effect = Hayes::HangUp,
-            b'&' | b'\\' | b'%' => {
-                rest.next();
-            }
-            b'+' | b'#' | b'$' | b'*' | b'-' => {
-                rest.find(|&c| c == b';');
-            }
-            _ => {}
-        }
-    }
-    Some(effect)
 }

@@ -1,12 +1,12 @@
 //! Plays the other end of a call and, for an entry device that wants one, its Hayes modem.
 
-use super::catalogue::{ENTRY, PAGER, PASSWORD};
-use super::wire::{self, Block, CR, End, PROMPT, Signal, XOFF, XON};
-use crate::model::{Automatic, Conditions, Handling, Message, Seen, Tester, Unsendable};
-use crate::time::{Bounds, Duration, Instant};
+mod modem;
 
-/// The silence that a modem wants after `+++`. The rig's carrier lasts as long after it disconnects.
-const GUARD_TIME: Duration = Duration::from_secs(1);
+use super::catalogue::{ENTRY, MODEM, PAGER, PASSWORD};
+use super::wire::{self, Block, CR, End, PROMPT, Signal, XOFF, XON};
+use crate::model::{Automatic, Burst, Conditions, Handling, Message, Seen, Tester, Unsendable};
+use crate::time::{Bounds, Duration, Instant};
+use modem::Modem;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0} holds a character that is not ASCII")]
@@ -28,9 +28,8 @@ pub struct TapTester {
     is_held_by_xoff: bool,
     /// What would carry the call on, until something else is sent.
     owed: Vec<Message>,
-    /// What the modem is to say, and when.
-    result: Option<(Instant, &'static str)>,
-    has_carrier: bool,
+    modem: Modem,
+    octet_time: Duration,
     is_disconnecting: bool,
 }
 
@@ -45,8 +44,8 @@ impl TapTester {
             is_serving: false,
             is_held_by_xoff: false,
             owed: Vec::new(),
-            result: None,
-            has_carrier: false,
+            modem: Modem::new(&declared(MODEM)),
+            octet_time: conditions.octet_time,
             is_disconnecting: false,
         }
     }
@@ -105,23 +104,6 @@ impl TapTester {
         let filling = "9".repeat(message.count("size").unwrap_or_default().saturating_sub(used));
         format!("{pager}\r{text}{filling}{last}")
     }
-
-    fn act_as_modem(&mut self, seen: &Seen) {
-        let now = seen.end.latest;
-        let command = seen.message.text("text").unwrap_or_default();
-        let result = match seen.message.name {
-            "escape" => (now + GUARD_TIME, "OK"),
-            "dial" => (Instant::START, "CONNECT 300"),
-            "command" if command.is_empty() => return,
-            // A data modem, and no fax modem.
-            "command" if command.to_uppercase().ends_with("+FCLASS=?") => (Instant::START, "0\r\n\r\nOK"),
-            "command" | "hang-up" => (Instant::START, "OK"),
-            _ => return,
-        };
-        self.result = Some(result);
-        self.has_carrier = seen.message.name == "dial";
-        self.owed.clear();
-    }
 }
 
 impl Tester for TapTester {
@@ -147,17 +129,23 @@ impl Tester for TapTester {
     }
 
     fn next_automatic(&mut self, now: Instant) -> Option<Automatic> {
-        let octets = match self.result.take_if(|(due, _)| *due <= now) {
-            Some((_, result)) => format!("\r\n{result}\r\n").into_bytes(),
-            None if !self.is_serving || self.is_held_by_xoff || self.owed.is_empty() => return None,
-            None => std::mem::take(&mut self.owed).iter().flat_map(|message| self.compose(message)).collect(),
-        };
-        Some(Automatic { octets, deadline: None })
+        let mut octets = self.modem.take_output(now);
+        if octets.is_empty() && self.is_serving && !self.is_held_by_xoff {
+            octets =
+                std::mem::take(&mut self.owed).iter().flat_map(|message| self.compose(message)).collect();
+        }
+        (!octets.is_empty()).then_some(Automatic { octets, deadline: None })
     }
 
     fn sent(&mut self, end: Bounds) {
-        if std::mem::take(&mut self.is_disconnecting) && std::mem::take(&mut self.has_carrier) {
-            self.result = Some((end.latest + GUARD_TIME, "NO CARRIER"));
+        if std::mem::take(&mut self.is_disconnecting) {
+            self.modem.disconnect(end.latest);
+        }
+    }
+
+    fn hear(&mut self, burst: &Burst) {
+        if self.is_terminal && self.is_modem {
+            burst.timed(self.octet_time).for_each(|octet| self.modem.hear(octet));
         }
     }
 
@@ -170,13 +158,13 @@ impl Tester for TapTester {
             "logon" => owe(&["ack", "go-ahead"]),
             "block" => owe(&["ack"]),
             "eot" => owe(&["disconnect"]),
-            _ if self.is_modem => self.act_as_modem(seen),
+            "dial" | "hang-up" | "escape" | "command" => owe(&[]),
             _ => {}
         }
         Handling::Shown
     }
 
     fn wake_at(&self) -> Option<Instant> {
-        self.result.map(|(due, _)| due)
+        self.modem.wake_at()
     }
 }
