@@ -32,7 +32,7 @@ fn requirements(judged: &Judged, verdict: RequirementStatus) -> String {
 #[rstest]
 #[case(
     "sds",
-    "receipt-type-5 short-receipt high-digit-first group-mode-2 counts-characters length-wraps cause-13 month-from-0 wrong-byte-order"
+    "receipt-type-5 short-receipt high-digit-first group-mode-2 group-as-single shows-le-as-be shows-253 shows-twice counts-characters length-wraps cause-13 month-from-0 wrong-byte-order"
 )]
 #[case("edt", "sends-2043")]
 fn only_what_is_stated_fails_a_device_on_a_bench_that_confirms_nothing(
@@ -57,7 +57,7 @@ fn only_what_is_stated_fails_a_device_on_a_bench_that_confirms_nothing(
 }
 
 #[rstest]
-#[case("sds", "SDS-04 SDS-05 SDS-08 SDS-09")]
+#[case("sds", "SDS-04 SDS-05 SDS-08 SDS-09 SDS-21 SDS-22 SDS-23 SDS-25 SDS-26")]
 #[case("edt", "SDP-01 SDP-04 SDP-05 SDP-11")]
 fn the_line_alone_decides_all_but_what_a_user_sends(#[case] role: &'static str, #[case] unchecked: &str) {
     let mut bench = bench(role, None);

@@ -1,7 +1,8 @@
 //! What MONP offers to suites and bench files.
 
 use super::wire::{
-    ACCEPT, ANNOUNCEMENT, CALL_TYPE, Field, Format, GROUP, LAYOUTS, Layout, Meaning, PAYLOAD, PROBE,
+    ACCEPT, ANNOUNCEMENT, CALL_TYPE, CALLEE, Field, Format, GROUP, LAYOUTS, Layout, Meaning, PAYLOAD,
+    PRIVATE_ACCEPT, PRIVATE_REJECT, PRIVATE_RINGING, PROBE,
 };
 use crate::model::{
     Carrier, Catalogue, Conditions, ControlKind, ControlSpec, DeclaredSpec, FLAW, FieldSpec, JUNK, MeansSpec,
@@ -20,9 +21,13 @@ pub const PROBE_ANSWER: &str = "probe-answer";
 pub const MALFORMED: &str = "malformed";
 pub const NOISE: &str = "noise";
 pub const OCTETS: &str = "octets";
+/// The field that says that a message can be read by the coding rules.
+pub const SOUND: &str = "sound";
 
 pub const USER: &str = "user";
 pub const PEER: &str = "peer";
+pub const ANY_PEER: &str = "sip:rig@example.org";
+pub const TEST_GROUP: &str = "test-group";
 pub const MEDIA_ADDRESS: &str = "media-address";
 pub const CLOCK: &str = "clock";
 pub const LINK: &str = "link";
@@ -58,6 +63,10 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     controls: vec![
         control("reset", |_| "Switch the handset off and on again, and wait until it is ready.".into()),
         control("call", |_| "Start a group call from the handset.".into()),
+        machine_control("private-call"),
+        machine_control("release"),
+        control("alert", |_| "Raise an emergency alert in the test group.".into()),
+        control("cancel-alert", |_| "Cancel the handset's emergency alert, if it has one.".into()),
     ],
     timers: vec![
         timer(TFG1, 150, true),
@@ -69,23 +78,33 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     declared: vec![
         DeclaredSpec { name: GROUP.name, example: "sip:crew@example.org", read: read_identity },
         DeclaredSpec { name: USER, example: "sip:handset@example.org", read: read_identity },
-        DeclaredSpec { name: PEER, example: "sip:rig@example.org", read: read_identity },
+        DeclaredSpec { name: PEER, example: ANY_PEER, read: read_identity },
+        DeclaredSpec { name: TEST_GROUP, example: "sip:crew@example.org", read: read_identity },
         DeclaredSpec { name: MEDIA_ADDRESS, example: "127.0.0.1", read: read_address },
         DeclaredSpec { name: CLOCK, example: "1700000000", read: read_clock },
         DeclaredSpec { name: LINK, example: "direct", read: read_link },
     ],
+    features: &["private-calls", "alerts"],
     means: vec![
+        MeansSpec { name: USER, lack: lacks_user },
+        MeansSpec { name: TEST_GROUP, lack: lacks_test_group },
         MeansSpec { name: "direct-link", lack: lacks_direct_link },
         MeansSpec { name: "machine-control", lack: lacks_machine },
     ],
-    readings: [(MESSAGE_LAYOUTS, "MONP-02"), ("error-handling", "MONP-12"), ("call-rules", "MONP-17")]
-        .map(|(name, requirement)| ReadingSpec {
-            name,
-            forms: &["inferred", "confirmed"],
-            requirement,
-            inferred: true,
-        })
-        .into(),
+    readings: [
+        (MESSAGE_LAYOUTS, "MONP-02"),
+        ("error-handling", "MONP-12"),
+        ("call-rules", "MONP-17"),
+        ("private-call-rules", "MONP-20"),
+        ("alert-rules", "MONP-23"),
+    ]
+    .map(|(name, requirement)| ReadingSpec {
+        name,
+        forms: &["inferred", "confirmed"],
+        requirement,
+        inferred: true,
+    })
+    .into(),
     premises: vec![
         PremiseSpec {
             name: IS_READABLE,
@@ -96,7 +115,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
             advice: "the UE accepted no call in this run, so it may ignore confirm anywhere: restart it, and check MONP-16",
         },
     ],
-    untestable: "the destination address and port, which the bench sets; half-octet, extended and conditional elements, which no message has; and the procedures of private calls, broadcasts and alerts",
+    untestable: "the destination address and port, which the bench sets; half-octet, extended and conditional elements, which no message has; the timers of private calls and alerts; and broadcasts and emergency group calls",
     if_silent: Some(
         "A UE answers only for its own `group`, which [declared] must name unless it is grp1, and only if it joins calls without asking its user",
     ),
@@ -105,7 +124,8 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
 
 /// The UE's group. Undeclared, it is that of the usual examples.
 pub fn group(settings: &Settings) -> &str {
-    settings.texts.get(GROUP.name).map_or("grp1", String::as_str)
+    let declared = settings.texts.get(GROUP.name).or(settings.texts.get(TEST_GROUP));
+    declared.map_or("grp1", String::as_str)
 }
 
 fn timer(name: &'static str, millis: i64, declarable: bool) -> TimerSpec {
@@ -114,6 +134,11 @@ fn timer(name: &'static str, millis: i64, declarable: bool) -> TimerSpec {
 
 fn control(verb: &'static str, prompt: fn(&crate::model::Message) -> String) -> ControlSpec {
     ControlSpec { verb, roles: &[ROLE], keys: Vec::new(), reply: Vec::new(), prompt: Some(prompt) }
+}
+
+/// A person is too slow for it: a UE gives up an unanswered private call within some 120 ms.
+fn machine_control(verb: &'static str) -> ControlSpec {
+    ControlSpec { verb, roles: &[ROLE], keys: Vec::new(), reply: Vec::new(), prompt: None }
 }
 
 fn element(name: &'static str) -> MessageSpec {
@@ -152,7 +177,10 @@ fn message(layout: &Layout) -> MessageSpec {
     if layout.mandatory.contains(&GROUP) {
         fields.push(FieldSpec::sent("other-group", Type::Word(&["longer", "shorter", "altered"])));
     }
-    if matches!(layout.name, ANNOUNCEMENT | ACCEPT) {
+    if layout.mandatory.contains(&CALLEE) {
+        fields.push(FieldSpec::sent("other-callee", Type::Bool));
+    }
+    if layout.name != PROBE && !layout.is_carrier() {
         fields.push(FieldSpec::seen("unlike", Type::Text));
     }
     fields.extend([
@@ -160,12 +188,14 @@ fn message(layout: &Layout) -> MessageSpec {
         FieldSpec::sent("tail", Type::Octets),
         FieldSpec::sent("cut", Type::Int(0xFFFF)),
         FieldSpec::seen("unknown", Type::Octets),
+        FieldSpec::seen(SOUND, Type::Bool),
         FieldSpec::seen("ttl", Type::Int(0xFF)),
         FieldSpec::seen(FLAW, Type::Text),
     ]);
     let groups: &[&str] = match layout.name {
         ANNOUNCEMENT => &["group-call", "announced"],
         PROBE | ACCEPT => &["group-call"],
+        PRIVATE_RINGING | PRIVATE_ACCEPT | PRIVATE_REJECT => &["other", "private-answer"],
         _ => &["other"],
     };
     MessageSpec { name: layout.name, groups, usage: Usage::Both, fields }
@@ -206,6 +236,17 @@ pub fn lacks_direct_link(conditions: &Conditions) -> Option<String> {
     }
     (!conditions.settings.texts.contains_key(LINK)).then(|| {
         "a router or a relay may change the TTL: if there is none, declare `link = \"direct\"`".into()
+    })
+}
+
+fn lacks_user(conditions: &Conditions) -> Option<String> {
+    (!conditions.settings.texts.contains_key(USER))
+        .then(|| "declare the `user` that the rig is to call".into())
+}
+
+fn lacks_test_group(conditions: &Conditions) -> Option<String> {
+    (!conditions.settings.texts.contains_key(TEST_GROUP)).then(|| {
+        "an emergency alarms real people: if nobody in the UE's group minds, declare it as the `test-group`".into()
     })
 }
 

@@ -4,6 +4,7 @@ use super::reference::Defect;
 use crate::protocols::fault::Fault;
 
 const LOSES_CONFIRM: &str = "it also misses the confirm that follows such an element";
+const IN_EVERY_MESSAGE: &str = "it reads private calls and alerts in the same way";
 
 pub fn all() -> Vec<Fault<Defect>> {
     let fault = Fault::new;
@@ -29,6 +30,18 @@ pub fn all() -> Vec<Fault<Defect>> {
             "Leaves the last line end out of the SDP's length",
             Defect::ShortSdpLength,
         ),
+        fault(
+            "MONP-02",
+            "private-without-sdp",
+            "Leaves the SDP out of a private call's accept",
+            Defect::OmitsPrivateSdp,
+        ),
+        fault(
+            "MONP-04",
+            "short-location-length",
+            "Gives its location a length of one octet",
+            Defect::ShortLocationLength,
+        ),
         fault("MONP-04", "pads", "Ends its announcements with a zero octet", Defect::Pads),
         fault("MONP-04", "decimal-iei", "Sends probe-response as decimal 81", Defect::DecimalIei),
         fault("MONP-05", "repeats-iei", "Sends probe-response twice", Defect::RepeatsIei),
@@ -50,8 +63,10 @@ pub fn all() -> Vec<Fault<Defect>> {
         )
         .also(&["MONP-09"], LOSES_CONFIRM),
         fault("MONP-08", "narrow-tlv-e", "Takes only the IEI 78 for TLV-E", Defect::NarrowTlvE)
+            .also(&["MONP-22", "MONP-25"], IN_EVERY_MESSAGE)
             .also(&["MONP-09"], LOSES_CONFIRM),
         fault("MONP-08", "small-tlv-e", "Drops a message with a TLV-E of over 255 octets", Defect::SmallTlvE)
+            .also(&["MONP-22", "MONP-25"], IN_EVERY_MESSAGE)
             .also(&["MONP-09"], LOSES_CONFIRM),
         fault(
             "MONP-09",
@@ -79,7 +94,8 @@ pub fn all() -> Vec<Fault<Defect>> {
             "trusts-length",
             "Takes a message whose last value is shorter than its length",
             Defect::TrustsLength,
-        ),
+        )
+        .also(&["MONP-22", "MONP-25"], IN_EVERY_MESSAGE),
         fault(
             "MONP-12",
             "hangs-on-cut",
@@ -143,6 +159,59 @@ pub fn all() -> Vec<Fault<Defect>> {
             "answers-when-idle",
             "Answers a probe while it is in no call",
             Defect::AnswersWhenIdle,
+        ),
+        fault("MONP-20", "ignores-private-calls", "Answers no private call", Defect::IgnoresPrivateCalls),
+        fault(
+            "MONP-20",
+            "exchanges-parties",
+            "Names itself as the caller in its accept",
+            Defect::ExchangesParties,
+        ),
+        fault("MONP-20", "any-callee", "Answers a private call to another user", Defect::AnyCallee),
+        fault("MONP-20", "no-release-ack", "Does not acknowledge a release", Defect::NoReleaseAck),
+        fault("MONP-21", "no-accept-ack", "Does not acknowledge an accept", Defect::NoAcceptAck),
+        fault(
+            "MONP-21",
+            "ignores-reject",
+            "Stays in a private call that was rejected",
+            Defect::IgnoresReject,
+        ),
+        fault(
+            "MONP-22",
+            "refuses-setup-tail",
+            "Drops a setup that has an unknown element",
+            Defect::RefusesSetupTail,
+        ),
+        fault(
+            "MONP-22",
+            "refuses-accept-tail",
+            "Drops a private call's accept that has an unknown element",
+            Defect::RefusesAnswerTail,
+        ),
+        fault(
+            "MONP-23",
+            "acks-as-originator",
+            "Names the alert's originator as the sender of its acknowledgement",
+            Defect::AcksAsOriginator,
+        ),
+        fault(
+            "MONP-23",
+            "no-cancel-ack",
+            "Does not acknowledge the cancellation of an alert",
+            Defect::NoCancelAck,
+        ),
+        fault("MONP-24", "alerts-on", "Repeats an alert that it has cancelled", Defect::AlertsOnAfterCancel),
+        fault(
+            "MONP-25",
+            "refuses-location",
+            "Drops an alert that has a location",
+            Defect::RefusesAlertLocation,
+        ),
+        fault(
+            "MONP-26",
+            "no-emergency-cancel-ack",
+            "Does not acknowledge the end of a private call's emergency",
+            Defect::NoEmergencyCancelAck,
         ),
     ]
 }

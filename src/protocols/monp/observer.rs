@@ -1,9 +1,11 @@
 //! Reads each datagram, and applies the rules that bind every sender.
 
 use super::catalogue::{
-    IS_READABLE, MALFORMED, MESSAGE_LAYOUTS, NOISE, PROBE_ANSWER, TAKES_CONFIRM, lacks_direct_link,
+    IS_READABLE, MALFORMED, MESSAGE_LAYOUTS, NOISE, PROBE_ANSWER, SOUND, TAKES_CONFIRM, lacks_direct_link,
 };
-use super::wire::{self, ACCEPT, ANNOUNCEMENT, Decoded, Field, Flaw};
+use super::wire::{
+    self, ACCEPT, ALERT, ALERT_ACK, ALERT_CANCEL_ACK, ANNOUNCEMENT, Decoded, Field, Flaw, PRIVATE_SETUP,
+};
 use crate::model::{
     Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, RuleCheck, Seen, Side, Unfinished,
 };
@@ -19,15 +21,33 @@ const OPTIONAL: Rule = ("MONP-04", "whole optional elements up to the last octet
 const REPEATS: Rule = ("MONP-05", "each IEI at most once");
 
 /// What makes two messages speak of the same call.
-const CALL: [Field; 5] = [wire::CALL_ID, wire::CALL_TYPE, wire::GROUP, wire::START_TIME, wire::ORIGINATOR];
+const CALL: [Field; 9] = [
+    wire::CALL_ID,
+    wire::CALL_TYPE,
+    wire::REFRESH,
+    wire::GROUP,
+    wire::SDP,
+    wire::START_TIME,
+    wire::CHANGE_TIME,
+    wire::ORIGINATOR,
+    wire::CHANGER,
+];
+const PRIVATE_CALL: [Field; 3] = [wire::CALL_ID, wire::CALLER, wire::CALLEE];
+const ALERTING: [Field; 2] = [wire::GROUP, wire::ORIGINATOR];
 
 pub struct MonpObserver {
     judges_peer: bool,
     judges_ttl: bool,
+    /// UDP has a checksum, and a line of hex has none.
+    can_damage: bool,
     /// Only a case's steps need to know how the UE's messages relate to the rig's.
     is_for_case: bool,
     /// The rig's latest announcement.
     announced: Option<Message>,
+    /// The latest setup of a private call, from either side.
+    setup: Option<Message>,
+    /// The rig's latest alert.
+    alert: Option<Message>,
 }
 
 impl MonpObserver {
@@ -40,7 +60,10 @@ impl MonpObserver {
             judges_peer: hearing != Hearing::Run,
             judges_ttl: lacks_direct_link(conditions).is_none(),
             is_for_case: false,
+            can_damage: !conditions.is_udp,
             announced: None,
+            setup: None,
+            alert: None,
         }
     }
 
@@ -76,10 +99,16 @@ impl MonpObserver {
 
     fn relate(&mut self, from: Side, decoded: &mut Decoded, out: &mut Vec<Observation>) {
         let is_misread = |flaw: &Flaw| matches!(rule_of(flaw), Some(MANDATORY | LENGTHS | OPTIONAL));
-        if from == Side::Device && decoded.flaws.iter().any(is_misread) {
+        let is_sound = !decoded.flaws.iter().any(is_misread);
+        if from == Side::Device && !is_sound {
             out.push(Observation::Doubts(IS_READABLE));
+            out.extend(self.can_damage.then_some(Observation::Disturbed));
         }
+        let is_inferred = decoded.layout.is_some_and(|layout| layout.is_inferred());
         let Some(message) = &mut decoded.message else { return };
+        if is_inferred && message.name != ACCEPT {
+            message.set(SOUND, is_sound);
+        }
         match (from, message.name) {
             (Side::Rig, ANNOUNCEMENT) => {
                 if message.flag(wire::CONFIRM.name) && decoded.tail.len() > 1 {
@@ -91,9 +120,13 @@ impl MonpObserver {
                 if name == ACCEPT {
                     out.push(Observation::Confirms(TAKES_CONFIRM));
                 }
-                if let Some(announced) = &self.announced {
-                    message.set("unlike", differences(message, announced));
-                }
+                compare(message, self.announced.as_ref(), &CALL);
+            }
+            (_, PRIVATE_SETUP) => self.setup = Some(message.clone()),
+            (Side::Rig, ALERT) => self.alert = Some(message.clone()),
+            (Side::Device, ALERT_ACK | ALERT_CANCEL_ACK) => compare(message, self.alert.as_ref(), &ALERTING),
+            (Side::Device, _) if message.get(wire::CALLEE.name).is_some() => {
+                compare(message, self.setup.as_ref(), &PRIVATE_CALL)
             }
             _ => {}
         }
@@ -152,10 +185,12 @@ fn rests_on_inference(flaw: &Flaw, decoded: &Decoded) -> bool {
     }
 }
 
-fn differences(message: &Message, announced: &Message) -> String {
-    let differs = |name: &&str| message.get(name).is_some_and(|value| Some(value) != announced.get(name));
-    let names: Vec<_> = CALL.iter().map(|field| field.name).filter(differs).collect();
-    if names.is_empty() { "nothing".into() } else { names.join(",") }
+/// Notes in which of these fields a message differs from the earlier one that it answers.
+fn compare(message: &mut Message, earlier: Option<&Message>, fields: &[Field]) {
+    let Some(earlier) = earlier else { return };
+    let differs = |name: &&str| message.get(name).is_some_and(|value| Some(value) != earlier.get(name));
+    let names: Vec<_> = fields.iter().map(|field| field.name).filter(differs).collect();
+    message.set("unlike", if names.is_empty() { "nothing".into() } else { names.join(",") });
 }
 
 fn describe(Decoded { layout, message, unknown, flaws, .. }: Decoded, burst: &Burst) -> Message {

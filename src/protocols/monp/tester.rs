@@ -1,6 +1,6 @@
 //! Plays another handset of the group. It sends only what a step asks for.
 
-use super::catalogue::{self, CLOCK, MEDIA_ADDRESS, OCTETS, PEER, USER};
+use super::catalogue::{self, ANY_PEER, CLOCK, MEDIA_ADDRESS, OCTETS, PEER, USER};
 use super::wire::{self, Element, EncodeError, Layout};
 use crate::model::{Automatic, Handling, Message, Seen, Settings, Tester, Unsendable, Value};
 use crate::time::{Bounds, Instant};
@@ -15,7 +15,7 @@ pub struct MonpTester {
 impl MonpTester {
     pub fn new(settings: &Settings) -> Self {
         let declared = |name: &str| settings.texts.get(name).map(String::as_str);
-        let own = declared(PEER).unwrap_or("sip:rig@example.org");
+        let own = declared(PEER).unwrap_or(ANY_PEER);
         // A UE limits a call's length from its start. No finding depends on this reading of the clock.
         let now = (declared(CLOCK).and_then(|seconds| seconds.parse().ok()))
             .unwrap_or_else(|| UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() as i64);
@@ -47,7 +47,7 @@ impl MonpTester {
     fn complete(&self, given: &Message) -> Message {
         let call_type = match given.name {
             "broadcast" => "broadcast",
-            "private-setup" => "private",
+            wire::PRIVATE_SETUP => "private",
             _ => "basic",
         };
         let mut message =
@@ -56,8 +56,11 @@ impl MonpTester {
             message.set(name, value.clone());
         }
         let group = given.text("other-group").zip(message.text(wire::GROUP.name));
-        let group = group.map(|(how, group)| other_group(how, group));
+        let group = group.map(|(how, group)| other_identity(how, group));
+        let callee = message.text(wire::CALLEE.name).filter(|_| given.flag("other-callee"));
+        let callee = callee.map(|callee| other_identity("altered", callee));
         message
+            .with_optional(wire::CALLEE.name, callee)
             .with_optional(wire::GROUP.name, group)
             .with_optional(wire::CALL_TYPE.name, given.count("call-type-code"))
     }
@@ -120,12 +123,12 @@ pub fn build(element: &Message) -> Result<Vec<u8>, EncodeError> {
         .map_err(|unfit| EncodeError::Unfit(name, unfit))
 }
 
-/// An identity that differs from `group` only at its end.
-fn other_group(how: &str, group: &str) -> String {
-    let mut start = group.to_owned();
+/// An identity that differs from this one only at its end.
+fn other_identity(how: &str, identity: &str) -> String {
+    let mut start = identity.to_owned();
     let last = start.pop();
     match how {
-        "longer" => format!("{group}x"),
+        "longer" => format!("{identity}x"),
         "shorter" if !start.is_empty() => start,
         _ => start + if last == Some('z') { "y" } else { "z" },
     }

@@ -3,8 +3,8 @@
 use super::wire::{CODINGS, PartyLength, RECEIPT, SHORT_MSG, SHORT_MSG_ACK, STATUS, STATUS_ACK, UNKNOWN};
 use crate::model::text::brief;
 use crate::model::{
-    Carrier, Catalogue, ControlKind, ControlSpec, DeclaredSpec, FLAW, FieldSpec, JUNK, MeansSpec, Message,
-    MessageSpec, PremiseSpec, ReadingSpec, Settings, Type, Usage,
+    Carrier, Catalogue, Conditions, ControlKind, ControlSpec, DeclaredSpec, FLAW, FieldSpec, JUNK, MeansSpec,
+    Message, MessageSpec, PremiseSpec, ReadingSpec, Settings, Type, Usage,
 };
 use std::sync::LazyLock;
 use strum::VariantNames;
@@ -26,6 +26,9 @@ pub const PARTY_DIGITS: &str = "party-digits";
 pub const BINARY_TIME: &str = "binary-time";
 pub const TEXT_LAYOUT: &str = "text-layout";
 pub const RESERVED_VALUES: &str = "reserved-values";
+pub const ACKNOWLEDGEMENT: &str = "acknowledgement";
+pub const REPLY_TI: &str = "reply-ti";
+pub const REPLY_PARTIES: &str = "reply-parties";
 
 const OCTET: Type = Type::Int(0xFF);
 
@@ -40,14 +43,12 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     declared: [(NUMBER, ANY_NUMBER), (PEER, ANY_PEER), (GROUP, ANY_GROUP)]
         .map(|(name, example)| DeclaredSpec { name, example, read: read_number })
         .into(),
-    features: &["sends-status", "sends-to-groups", "sends-unicode"],
-    means: vec![MeansSpec {
-        name: "machine-control",
-        lack: |conditions| {
-            (conditions.control != ControlKind::Machine)
-                .then(|| "it has no control channel that is exact to the character".into())
-        },
-    }],
+    features: &["sends-status", "sends-to-groups", "sends-unicode", "own-number"],
+    means: vec![
+        MeansSpec { name: "machine-control", lack: lacks_machine },
+        MeansSpec { name: NUMBER, lack: |conditions| lacks_declared(conditions, NUMBER) },
+        MeansSpec { name: GROUP, lack: |conditions| lacks_declared(conditions, GROUP) },
+    ],
     readings: readings(),
     premises: vec![PremiseSpec {
         name: KNOWN_PARTIES,
@@ -72,9 +73,10 @@ fn readings() -> Vec<ReadingSpec> {
         (BINARY_TIME, "SDS-07"),
         (TEXT_LAYOUT, "SDS-08"),
         (RESERVED_VALUES, "SDS-09"),
-        ("acknowledgement", "SDS-10"),
-        ("reply-ti", "SDS-13"),
-        ("reply-parties", "SDS-14"),
+        (ACKNOWLEDGEMENT, "SDS-10"),
+        (REPLY_TI, "SDS-13"),
+        (REPLY_PARTIES, "SDS-14"),
+        ("fresh-ti", "SDS-26"),
     ]
     .map(|(name, requirement)| ReadingSpec {
         name,
@@ -104,6 +106,7 @@ fn messages() -> Vec<MessageSpec> {
         ti,
         both("calling", Type::Text),
         both("called", Type::Text),
+        sent("other-number", Type::Bool),
         sent("type", Type::Int(15)),
         sent("extra", Type::Octets),
         sent("cut", Type::Int(0xFFFF)),
@@ -136,6 +139,10 @@ fn controls() -> Vec<ControlSpec> {
     let to = key("to", Type::Text, None);
     let mode = key("mode", Type::Word(&["ptp", "ptm"]), Some("ptp"));
     let spec = |verb, keys, prompt| ControlSpec { verb, roles: &[ROLE], keys, reply: Vec::new(), prompt };
+    let counted = |verb, last| ControlSpec {
+        reply: vec![FieldSpec::new("count", Type::Int(i64::MAX)), FieldSpec::new("last", last)],
+        ..spec(verb, Vec::new(), None)
+    };
     let text = vec![
         to,
         mode,
@@ -144,6 +151,8 @@ fn controls() -> Vec<ControlSpec> {
     ];
     vec![
         spec("reset", Vec::new(), None),
+        counted("delivered", Type::Octets),
+        counted("delivered-status", Type::Int(0xFFFF)),
         spec("send-text", text, Some(ask_text)),
         spec("send-status", vec![to, mode, key("status", Type::Int(0xFFFF), None)], Some(ask_status)),
     ]
@@ -165,6 +174,15 @@ fn ask_status(request: &Message) -> String {
 fn recipient(request: &Message) -> String {
     let kind = if request.text("mode") == Some("ptm") { "group" } else { "number" };
     format!("the {kind} {}", request.text("to").unwrap_or_default())
+}
+
+fn lacks_machine(conditions: &Conditions) -> Option<String> {
+    (conditions.control != ControlKind::Machine)
+        .then(|| "it has no control channel that is exact to the character".into())
+}
+
+fn lacks_declared(conditions: &Conditions, name: &str) -> Option<String> {
+    (!conditions.settings.texts.contains_key(name)).then(|| format!("declare the device's `{name}`"))
 }
 
 fn read_number(text: &str) -> Result<String, &'static str> {

@@ -29,6 +29,20 @@ impl Exchange<'_> {
         }
     }
 
+    /// Changes the text that its user is given, if the message passes `test`.
+    fn garble(&mut self, test: impl Fn(&Message) -> bool, change: impl Fn(&str) -> String) {
+        for shown in self.shown.iter_mut().filter(|shown| shown.name == SHORT_MSG && test(shown)) {
+            edit(shown, "text", &change);
+        }
+    }
+
+    /// Loses its user's message, if the PDU that it last heard passes `test`.
+    fn stall_after(&mut self, test: impl Fn(&Message) -> bool) {
+        if self.heard.is_none() && self.previous.is_some_and(test) {
+            self.pdus.clear();
+        }
+    }
+
     fn repeat(&mut self, name: &str) {
         self.pdus.extend(self.pdus.iter().find(|pdu| pdu.name == name).cloned());
     }
@@ -70,6 +84,9 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("SDS-04", "group-mode-2", "Gives a STATUS to a group the mode 2", |exchange| {
             exchange.change(STATUS, |pdu| renumber(pdu, "mode", |mode| mode * 2))
         }),
+        fault("SDS-04", "group-as-single", "Gives a SHORT-MSG to a group the mode 0", |exchange| {
+            exchange.change(SHORT_MSG, |pdu| pdu.set("mode", 0usize))
+        }),
         fault("SDS-05", "counts-characters", "Counts characters in the data length", |exchange| {
             exchange.change(SHORT_MSG, |pdu| {
                 pdu.set("length", 1 + pdu.text("text").map_or(0, |text| text.chars().count()))
@@ -97,12 +114,9 @@ pub fn all() -> Vec<Fault<Change>> {
             exchange.change(RECEIPT, |pdu| pdu.set("time", &[0x55, 0x12, 0x24, 0x18, 0x45, 0x30][..]))
         }),
         fault("SDS-08", "wrong-byte-order", "Sends little-endian UTF-16 as big-endian", |exchange| {
-            let swapped = |text: &str| {
-                String::from_utf16_lossy(&text.encode_utf16().map(u16::swap_bytes).collect::<Vec<_>>())
-            };
             exchange.change(SHORT_MSG, |pdu| {
                 if pdu.text("coding") == Some("utf-16be") {
-                    edit(pdu, "text", swapped);
+                    edit(pdu, "text", swap_octets);
                 }
             })
         }),
@@ -158,6 +172,9 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("SDS-16", "refuses-utf-16le", "Refuses little-endian UTF-16", |exchange| {
             exchange.answer_with(8, |heard| heard.text("coding") == Some("utf-16le"))
         }),
+        fault("SDS-16", "needs-caller", "Takes an empty calling party for bad information", |exchange| {
+            exchange.answer_with(5, |heard| heard.name == SHORT_MSG && heard.text("calling") == Some(""))
+        }),
         fault("SDS-17", "trusts-length", "Accepts a data length beyond the PDU's end", |exchange| {
             exchange.answer_with(0, |heard| heard.count("length") > heard.octets("data").map(<[u8]>::len))
         }),
@@ -165,7 +182,14 @@ pub fn all() -> Vec<Fault<Change>> {
             exchange.answer_with(5, |heard| heard.name == UNKNOWN && heard.count("type") == Some(5))
         }),
         fault("SDS-19", "answers-stray-ack", "Answers a SHORT-MSG-ACK with the cause 3", |exchange| {
-            exchange.answer_with(3, |heard| heard.name == SHORT_MSG_ACK)
+            let is_stray = exchange.settled.is_none();
+            exchange.answer_with(3, |heard| heard.name == SHORT_MSG_ACK && is_stray)
+        }),
+        fault("SDS-19", "acks-receipt", "Acknowledges a RECEIPT", |exchange| {
+            exchange.answer_with(0, |heard| heard.name == RECEIPT)
+        }),
+        fault("SDS-19", "repeats-after-ack", "Sends a STATUS once more after its ACK", |exchange| {
+            exchange.pdus.extend(exchange.settled.clone().filter(|settled| settled.name == STATUS))
         }),
         fault("SDS-20", "deaf-after-cut", "Loses a STATUS that follows a SHORT-MSG cut short", |exchange| {
             let is_cut = |pdu: &Message| {
@@ -174,7 +198,67 @@ pub fn all() -> Vec<Fault<Change>> {
             let is_upset = exchange.previous.is_some_and(is_cut);
             exchange.ignore(|heard| is_upset && heard.name == STATUS)
         }),
+        fault(
+            "SDS-20",
+            "deaf-after-bad-time",
+            "Loses a STATUS that follows a time stamp out of range",
+            |exchange| {
+                let is_upset =
+                    exchange.previous.is_some_and(|pdu| pdu.get("time").is_some() && pdu.get(FLAW).is_some());
+                exchange.ignore(|heard| is_upset && heard.name == STATUS)
+            },
+        ),
+        fault("SDS-21", "shows-le-as-be", "Reads little-endian UTF-16 as big-endian", |exchange| {
+            exchange.garble(|shown| shown.text("coding") == Some("utf-16le"), swap_octets)
+        }),
+        fault("SDS-21", "shows-time-as-text", "Takes the last octet of a time stamp for text", |exchange| {
+            exchange.garble(|shown| shown.get("time").is_some(), |text| format!("\t{text}"))
+        }),
+        fault("SDS-21", "shows-253", "Shows at most 253 characters", |exchange| {
+            exchange.garble(|_| true, |text| text.chars().take(253).collect())
+        }),
+        fault("SDS-21", "shows-twice", "Shows a text twice", |exchange| {
+            exchange.shown.extend(exchange.shown.iter().find(|shown| shown.name == SHORT_MSG).cloned())
+        }),
+        fault("SDS-22", "shows-status-swapped", "Reads the low octet of a status first", |exchange| {
+            for shown in exchange.shown.iter_mut().filter(|shown| shown.name == STATUS) {
+                renumber(shown, "status", |status| (status as u16).swap_bytes().into());
+            }
+        }),
+        fault("SDS-23", "shows-reserved-coding", "Shows a text in a reserved coding scheme", |exchange| {
+            if exchange.has_heard(|heard| matches!(heard.octets("data"), Some([5, ..]))) {
+                exchange.shown.push(Message::new(SHORT_MSG).with("text", "Hi"));
+            }
+        }),
+        fault("SDS-24", "any-protocol", "Accepts the protocol identifier 83", |exchange| {
+            exchange.answer_with(0, |heard| heard.count("protocol") == Some(0x83))
+        }),
+        fault("SDS-24", "any-filler", "Accepts a filler inside a number", |exchange| {
+            exchange.answer_with(0, |heard| heard.text("calling").is_some_and(|digits| digits.contains('F')))
+        }),
+        fault("SDS-24", "any-number", "Accepts a message for another number", |exchange| {
+            for pdu in exchange.pdus.iter_mut().filter(|pdu| pdu.count("cause") == Some(12)) {
+                pdu.set("cause", 0usize);
+            }
+        }),
+        fault("SDS-25", "stalls-after-refusal", "Sends nothing after its message is refused", |exchange| {
+            exchange.stall_after(|pdu| pdu.count("cause") > Some(0))
+        }),
+        fault("SDS-25", "stalls-after-receipt", "Sends nothing after a RECEIPT", |exchange| {
+            exchange.stall_after(|pdu| pdu.name == RECEIPT)
+        }),
+        fault("SDS-25", "deaf-while-waiting", "Answers no STATUS while it waits for an ACK", |exchange| {
+            let is_waiting = exchange.is_waiting;
+            exchange.ignore(|heard| is_waiting && heard.name == STATUS)
+        }),
+        fault("SDS-26", "fixed-ti", "Gives every SHORT-MSG the TI 1", |exchange| {
+            exchange.change(SHORT_MSG, |pdu| pdu.set("ti", 1usize))
+        }),
     ]
+}
+
+fn swap_octets(text: &str) -> String {
+    String::from_utf16_lossy(&text.encode_utf16().map(u16::swap_bytes).collect::<Vec<_>>())
 }
 
 fn edit(pdu: &mut Message, field: &'static str, change: impl Fn(&str) -> String) {

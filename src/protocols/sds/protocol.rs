@@ -1,6 +1,6 @@
 //! SDS as the engine and the runner meet it.
 
-use super::catalogue::{self, CATALOGUE, NUMBER, ROLE};
+use super::catalogue::{self, CATALOGUE, GROUP, NUMBER, ROLE};
 use super::{faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings, SuiteFiles,
@@ -16,11 +16,11 @@ impl Protocol for Sds {
     }
 
     fn observer(&self, conditions: &Conditions) -> Box<dyn Observer> {
-        Box::new(observer::SdsObserver::new(&conditions.settings, false))
+        Box::new(observer::SdsObserver::new(conditions, false))
     }
 
     fn listener(&self, conditions: &Conditions, _: Hearing) -> Box<dyn Observer> {
-        Box::new(observer::SdsObserver::new(&conditions.settings, true))
+        Box::new(observer::SdsObserver::new(conditions, true))
     }
 
     fn peer(&self, _: &str) -> &'static str {
@@ -45,7 +45,11 @@ impl Protocol for Sds {
     fn reference_settings(&self) -> Settings {
         let inferred = CATALOGUE.readings.iter().filter(|reading| reading.inferred);
         Settings {
-            texts: [(NUMBER.into(), catalogue::ANY_NUMBER.into())].into(),
+            texts: [
+                (NUMBER.into(), catalogue::ANY_NUMBER.into()),
+                (GROUP.into(), catalogue::ANY_GROUP.into()),
+            ]
+            .into(),
             readings: inferred.map(|reading| (reading.name.into(), reading.forms[1].into())).collect(),
             ..Settings::default()
         }

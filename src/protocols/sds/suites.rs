@@ -10,6 +10,8 @@ pub const SUITES: SuiteFiles = SuiteFiles {
         "sds/1-receipts.toml",
         "sds/2-acknowledgements.toml",
         "sds/3-sending.toml",
-        "sds/4-errors.toml"
+        "sds/4-errors.toml",
+        "sds/5-delivery.toml",
+        "sds/6-transactions.toml"
     ],
 };

@@ -40,6 +40,14 @@ impl SdsTester {
     }
 }
 
+/// A number that differs from this one only in its last digit.
+fn other_number(number: &str) -> String {
+    let mut other = number.to_owned();
+    let last = other.pop();
+    other.push(if last == Some('0') { '1' } else { '0' });
+    other
+}
+
 impl Tester for SdsTester {
     fn set_auto(&mut self, _: &str, on: bool) {
         self.acks = on;
@@ -63,6 +71,9 @@ impl Tester for SdsTester {
             .with_optional("time", (message.name == RECEIPT).then_some(&ANY_TIME[..]));
         for (field, value) in &message.fields {
             whole.set(field, value.clone());
+        }
+        if message.flag("other-number") {
+            whole.set("called", other_number(&self.number));
         }
         Ok(wire::encode(self.form, &whole)?)
     }

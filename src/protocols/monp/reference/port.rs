@@ -4,7 +4,8 @@ use super::defect::Defect;
 use super::habits::Habits;
 use crate::model::{Datagram, Message, Value};
 use crate::protocols::monp::wire::{
-    self, ACCEPT, ANNOUNCEMENT, CONFIRM, Flaw, Format, Layout, PROBE, SDP, Shortfall,
+    self, ACCEPT, ALERT, ANNOUNCEMENT, CONFIRM, Flaw, Format, LOCATION, Layout, PRIVATE_ACCEPT,
+    PRIVATE_SETUP, PROBE, SDP, Shortfall,
 };
 
 pub struct Port {
@@ -49,6 +50,19 @@ impl Port {
             Some(Defect::RefusesRepeat) if message.name == ANNOUNCEMENT && confirms(&ieis) > 1 => {
                 return None;
             }
+            Some(Defect::RefusesSetupTail)
+                if message.name == PRIVATE_SETUP && !decoded.unknown.is_empty() =>
+            {
+                return None;
+            }
+            Some(Defect::RefusesAnswerTail) if message.name == PRIVATE_ACCEPT && !ieis.is_empty() => {
+                return None;
+            }
+            Some(Defect::RefusesAlertLocation)
+                if message.name == ALERT && message.get(LOCATION.name).is_some() =>
+            {
+                return None;
+            }
             Some(Defect::StopsAtUnknown) => confirms(&ieis[..ieis.iter().take_while(is_known).count()]),
             Some(Defect::NeedsOrder) => confirms(ieis.split(|&iei| iei == 0x81).next()?),
             Some(Defect::SearchesForConfirm) => confirms(decoded.tail),
@@ -89,6 +103,9 @@ impl Port {
             }
             _ => {}
         }
+        if self.fault == Some(Defect::OmitsPrivateSdp) && message.name == PRIVATE_ACCEPT {
+            fields.retain(|field| *field != SDP);
+        }
         let mut octets = vec![layout.code];
         for field in fields {
             let mut element = wire::encode_part(message, &[field]).ok()?;
@@ -100,7 +117,11 @@ impl Port {
             octets.extend(element);
         }
         octets.extend(message.octets(wire::PAYLOAD).unwrap_or(self.habits.extension));
-        octets.extend(wire::encode_part(message, layout.optional).ok()?);
+        let mut optional = wire::encode_part(message, layout.optional).ok()?;
+        if self.fault == Some(Defect::ShortLocationLength) && optional.first().copied() == LOCATION.iei {
+            optional.remove(1);
+        }
+        octets.extend(optional);
         let is_answer = message.get(wire::PROBE_RESPONSE.name) == Some(&Value::Bool(true));
         match self.fault {
             Some(Defect::TwoInOne) if message.name == ACCEPT => octets.extend_from_within(..),

@@ -1,14 +1,18 @@
-//! Basic group call control (10.2.2), for a UE that joins without asking its user.
+//! Basic group call control (10.2.2), for a UE that joins without asking its user. It hands
+//! private calls and alerts on to their own parts.
 
+use super::alerts::Alerts;
 use super::defect::Defect;
 use super::habits::Habits;
 use super::port::Port;
-use super::settings::{OWN_CLOCK, OWN_IDENTITY};
+use super::private::PrivateCalls;
+use super::settings::{OWN_CLOCK, OWN_IDENTITY, OWN_SDP};
 use crate::model::{Datagram, Device, Message, Settings, Value};
-use crate::protocols::monp::catalogue::{self, CATALOGUE, TFG1, TFG3, USER};
+use crate::protocols::control::{Reply, Request};
+use crate::protocols::monp::catalogue::{self, ANY_PEER, CATALOGUE, PEER, TFG1, TFG3, USER};
 use crate::protocols::monp::wire::{
-    ACCEPT, ANNOUNCEMENT, CALL_ID, CALL_TYPE, CHANGE_TIME, CHANGER, CONFIRM, GROUP, ORIGINATOR, PAYLOAD,
-    PROBE, PROBE_RESPONSE, REFRESH, SDP, SENDER, START_TIME,
+    ACCEPT, ALERT, ALERT_CANCEL, ANNOUNCEMENT, CALL_ID, CALL_TYPE, CHANGE_TIME, CHANGER, CONFIRM, GROUP,
+    ORIGINATOR, PAYLOAD, PROBE, PROBE_RESPONSE, REFRESH, SDP, SENDER, START_TIME,
 };
 use crate::time::{Duration, Instant, soonest};
 use fastrand::Rng;
@@ -16,8 +20,6 @@ use std::collections::VecDeque;
 
 const REFRESH_MILLIS: usize = 10_000;
 const LONGEST_ANSWER: Duration = Duration::from_micros(1_000_000 / 12);
-const OWN_SDP: &str =
-    "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\nm=audio 20000 RTP/AVP 97\r\n";
 
 /// Its user has asked for a call, and it looks for one that is under way.
 struct Search {
@@ -37,10 +39,14 @@ pub struct Ue {
     rng: Rng,
     group: String,
     user: String,
+    /// Whom its user calls in private.
+    peer: String,
     tfg1: Duration,
     tfg3: Duration,
     search: Option<Search>,
     call: Option<Call>,
+    private_calls: PrivateCalls,
+    alerts: Alerts,
     inbox: VecDeque<(Instant, Message)>,
     outbox: VecDeque<Message>,
 }
@@ -50,24 +56,48 @@ impl Ue {
         let mut rng = Rng::with_seed(variety.unwrap_or_default());
         let habits = match variety {
             Some(_) => Habits::drawn(&mut rng),
-            None => Habits { drops_overrun: true, ..Habits::default() },
+            None => Habits::plain(),
         };
         let timer = |name, wrong, factor| {
             let factor = if fault == Some(wrong) { factor } else { 1.0 + habits.drift };
             settings.timer(&CATALOGUE, name).scaled(factor)
         };
+        let group = catalogue::group(settings);
+        let user = settings.texts.get(USER).map_or(OWN_IDENTITY, String::as_str);
         Self {
+            private_calls: PrivateCalls::new(user, &habits, fault),
+            alerts: Alerts::new(user, group, &habits, fault),
             tfg1: timer(TFG1, Defect::AnnouncesEarly, 2.0 / 3.0),
             tfg3: timer(TFG3, Defect::SlowProbes, 1.5),
             port: Port { fault, habits, is_hung: false },
             rng,
-            group: catalogue::group(settings).into(),
-            user: settings.texts.get(USER).map_or(OWN_IDENTITY, String::as_str).into(),
+            group: group.into(),
+            user: user.into(),
+            peer: settings.texts.get(PEER).map_or(ANY_PEER, String::as_str).into(),
             search: None,
             call: None,
             inbox: VecDeque::new(),
             outbox: VecDeque::new(),
         }
+    }
+
+    fn reset(&mut self) {
+        self.search = None;
+        self.call = None;
+        self.private_calls.reset();
+        self.alerts.reset();
+        self.port.is_hung = false;
+        self.inbox.clear();
+        self.outbox.clear();
+    }
+
+    /// False unless it is idle.
+    fn start_search(&mut self, now: Instant) -> bool {
+        let is_idle = self.search.is_none() && self.call.is_none();
+        if is_idle {
+            self.search = Some(Search { tfg1: now + self.tfg1, tfg3: Some(now), probes: 0 });
+        }
+        is_idle
     }
 
     fn has(&self, fault: Defect) -> bool {
@@ -110,7 +140,8 @@ impl Ue {
         match message.name {
             PROBE if is_ours => self.probed(now),
             ANNOUNCEMENT if is_ours => self.announced(message, now),
-            _ => {}
+            ALERT | ALERT_CANCEL if is_ours => self.outbox.extend(self.alerts.handle(&message, now)),
+            _ => self.outbox.extend(self.private_calls.handle(&message, self.call.is_some(), now)),
         }
     }
 
@@ -216,6 +247,8 @@ impl Device for Ue {
         }
         self.run_search(now);
         self.run_call(now);
+        self.outbox.extend(self.private_calls.run(now));
+        self.outbox.extend(self.alerts.run(now));
         self.port.give(&self.outbox.pop_front()?)
     }
 
@@ -225,22 +258,31 @@ impl Device for Ue {
             self.inbox.front().map(|&(due, _)| due),
             self.search.as_ref().and_then(|search| soonest([Some(search.tfg1), search.tfg3])),
             self.call.as_ref().map(|call| call.tfg2),
+            self.private_calls.wake_at(),
+            self.alerts.wake_at(),
         ])
     }
 
-    fn control(&mut self, request: &str, now: Instant) -> Option<String> {
-        match request.split_whitespace().next() {
-            Some("reset") => {
-                self.search = None;
-                self.call = None;
-                self.port.is_hung = false;
-                self.inbox.clear();
-                self.outbox.clear();
+    fn control(&mut self, line: &str, now: Instant) -> Option<String> {
+        let request = Request { line, octets: None };
+        let is_done = match request.verb() {
+            "reset" => {
+                self.reset();
+                true
             }
-            Some("call") if self.search.is_some() || self.call.is_some() => return Some("refused".into()),
-            Some("call") => self.search = Some(Search { tfg1: now + self.tfg1, tfg3: Some(now), probes: 0 }),
-            _ => return Some("unsupported".into()),
-        }
-        Some("ok".into())
+            "call" => self.start_search(now),
+            "private-call" => {
+                let call_id = self.rng.usize(..=0xFFFF);
+                self.private_calls.start(&self.peer, call_id, now)
+            }
+            "release" => self.private_calls.release(now),
+            "alert" => {
+                self.alerts.raise(now);
+                true
+            }
+            "cancel-alert" => self.alerts.cancel().map(|cancel| self.outbox.push_back(cancel)).is_some(),
+            _ => return Some(Reply::Unsupported.to_string()),
+        };
+        Some(if is_done { Reply::Ok } else { Reply::Refused }.to_string())
     }
 }

@@ -39,6 +39,19 @@ pub struct Layout {
 pub const PROBE: &str = "probe";
 pub const ANNOUNCEMENT: &str = "announcement";
 pub const ACCEPT: &str = "accept";
+pub const PRIVATE_SETUP: &str = "private-setup";
+pub const PRIVATE_RINGING: &str = "private-ringing";
+pub const PRIVATE_ACCEPT: &str = "private-accept";
+pub const PRIVATE_REJECT: &str = "private-reject";
+pub const PRIVATE_RELEASE: &str = "private-release";
+pub const PRIVATE_RELEASE_ACK: &str = "private-release-ack";
+pub const PRIVATE_ACCEPT_ACK: &str = "private-accept-ack";
+pub const PRIVATE_EMERGENCY_CANCEL: &str = "private-emergency-cancel";
+pub const PRIVATE_EMERGENCY_CANCEL_ACK: &str = "private-emergency-cancel-ack";
+pub const ALERT: &str = "alert";
+pub const ALERT_ACK: &str = "alert-ack";
+pub const ALERT_CANCEL: &str = "alert-cancel";
+pub const ALERT_CANCEL_ACK: &str = "alert-cancel-ack";
 
 /// The field of a carrier: all that follows its type octet.
 pub const PAYLOAD: &str = "payload";
@@ -84,7 +97,7 @@ const CALL: &[Field] =
     &[CALL_ID, CALL_TYPE, REFRESH, START_TIME, CHANGE_TIME, GROUP, SDP, ORIGINATOR, CHANGER];
 const TYPE_END: &[Field] = &[CALL_ID, CHANGE_TIME, CHANGER, GROUP, ORIGINATOR];
 const PRIVATE: &[Field] = &[CALL_ID, CALLER, CALLEE];
-const ALERT: &[Field] = &[GROUP, ORIGINATOR, SENDER];
+const ALERT_REPLY: &[Field] = &[GROUP, ORIGINATOR, SENDER];
 
 const fn layout(code: u8, name: &'static str, mandatory: &'static [Field]) -> Layout {
     Layout { code, name, mandatory, optional: &[] }
@@ -100,20 +113,20 @@ pub static LAYOUTS: [Layout; 22] = [
     layout(7, "broadcast-end", &[CALL_ID, GROUP, ORIGINATOR]),
     Layout {
         optional: &[LOCATION],
-        ..layout(8, "private-setup", &[CALL_ID, MODE, CALL_TYPE, CALLER, CALLEE, SDP])
+        ..layout(8, PRIVATE_SETUP, &[CALL_ID, MODE, CALL_TYPE, CALLER, CALLEE, SDP])
     },
-    layout(9, "private-ringing", PRIVATE),
-    layout(10, "private-accept", &[CALL_ID, CALLER, CALLEE, SDP]),
-    layout(11, "private-reject", &[CALL_ID, REASON, CALLER, CALLEE]),
-    layout(12, "private-release", PRIVATE),
-    layout(13, "private-release-ack", PRIVATE),
-    layout(14, "private-accept-ack", PRIVATE),
-    layout(15, "private-emergency-cancel", PRIVATE),
-    layout(16, "private-emergency-cancel-ack", PRIVATE),
-    Layout { optional: &[LOCATION], ..layout(17, "alert", &[GROUP, ORIGINATOR, ORGANISATION]) },
-    layout(18, "alert-ack", ALERT),
-    layout(19, "alert-cancel", ALERT),
-    layout(20, "alert-cancel-ack", ALERT),
+    layout(9, PRIVATE_RINGING, PRIVATE),
+    layout(10, PRIVATE_ACCEPT, &[CALL_ID, CALLER, CALLEE, SDP]),
+    layout(11, PRIVATE_REJECT, &[CALL_ID, REASON, CALLER, CALLEE]),
+    layout(12, PRIVATE_RELEASE, PRIVATE),
+    layout(13, PRIVATE_RELEASE_ACK, PRIVATE),
+    layout(14, PRIVATE_ACCEPT_ACK, PRIVATE),
+    layout(15, PRIVATE_EMERGENCY_CANCEL, PRIVATE),
+    layout(16, PRIVATE_EMERGENCY_CANCEL_ACK, PRIVATE),
+    Layout { optional: &[LOCATION], ..layout(17, ALERT, &[GROUP, ORIGINATOR, ORGANISATION]) },
+    layout(18, ALERT_ACK, ALERT_REPLY),
+    layout(19, ALERT_CANCEL, ALERT_REPLY),
+    layout(20, ALERT_CANCEL_ACK, ALERT_REPLY),
     layout(21, "mcdata-carrier", &[]),
     layout(22, "mcvideo-carrier", &[]),
 ];

@@ -9,7 +9,13 @@ pub struct Exchange<'a> {
     pub previous: Option<&'a Message>,
     /// `None` if its user is sending.
     pub heard: Option<&'a Message>,
+    /// Its own message that `heard` acknowledges or refuses.
+    pub settled: Option<Message>,
+    /// An earlier message of its own still waits for its ACK.
+    pub is_waiting: bool,
     pub pdus: Vec<Message>,
+    /// What its user is about to be given.
+    pub shown: Vec<Message>,
 }
 
 /// A reply to `pdu`, as far as that could be read.

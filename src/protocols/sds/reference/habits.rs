@@ -21,6 +21,15 @@ pub struct Habits {
     /// The coding of every text, whatever its user asks.
     pub coding: Option<&'static str>,
     pub first_ti: usize,
+    /// How often it sends a message again that has had no ACK.
+    pub retries: usize,
+    pub ack_wait: Duration,
+    /// It takes no message from its user while another waits for its ACK.
+    pub sends_one_at_a_time: bool,
+    /// Its transport layer accepts a text that its application layer cannot read, and then drops.
+    pub accepts_bad_texts: bool,
+    /// A refusal holds the parties as they came, however wrong. Otherwise it holds none.
+    pub repeats_bad_parties: bool,
 }
 
 impl Habits {
@@ -34,6 +43,11 @@ impl Habits {
         names_itself: true,
         coding: None,
         first_ti: 0,
+        retries: 0,
+        ack_wait: Duration::from_secs(30),
+        sends_one_at_a_time: false,
+        accepts_bad_texts: false,
+        repeats_bad_parties: true,
     };
 
     pub fn varied(seed: u64) -> Self {
@@ -54,6 +68,11 @@ impl Habits {
             names_itself: random.bool(),
             coding: random.choice([None, None, Some("utf-8"), Some("utf-16be"), Some("utf-16le")]).flatten(),
             first_ti: random.usize(..16),
+            retries: random.usize(..4),
+            ack_wait: Duration::from_millis(random.i64(500..8_000)),
+            sends_one_at_a_time: random.bool(),
+            accepts_bad_texts: random.bool(),
+            repeats_bad_parties: random.bool(),
         }
     }
 }

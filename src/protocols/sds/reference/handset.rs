@@ -7,12 +7,41 @@ use crate::model::{Datagram, Device, FLAW, Message, Settings};
 use crate::protocols::control::{Reply, Request};
 use crate::protocols::sds::catalogue::{ANY_NUMBER, NUMBER, party_length};
 use crate::protocols::sds::wire::{
-    self, Flaw, POINT_TO_MULTIPOINT, PartyLength, RECEIPT, SHORT_MSG, STATUS, STATUS_ACK,
+    self, Flaw, POINT_TO_MULTIPOINT, POINT_TO_POINT, PartyLength, RECEIPT, SHORT_MSG, STATUS, STATUS_ACK,
 };
 use crate::time::Instant;
 
 const ACCEPTED: usize = 0;
 const UNKNOWN_TYPE: usize = 6;
+const WRONG_RECIPIENT: usize = 12;
+
+/// A message of its own that has had no ACK.
+struct Waiting {
+    pdu: Message,
+    until: Instant,
+    retries: usize,
+}
+
+/// How many texts and statuses its user has been given, and the last of each.
+#[derive(Default)]
+struct Display {
+    texts: u32,
+    text: String,
+    statuses: u32,
+    status: usize,
+}
+
+impl Display {
+    fn show(&mut self, message: &Message) {
+        if let Some(text) = message.text("text") {
+            self.texts += 1;
+            self.text = text.into();
+        } else if let Some(status) = message.count("status") {
+            self.statuses += 1;
+            self.status = status;
+        }
+    }
+}
 
 pub struct Handset {
     form: PartyLength,
@@ -23,6 +52,8 @@ pub struct Handset {
     previous: Option<Message>,
     /// In the order in which they leave.
     outbox: Vec<(Instant, Vec<u8>)>,
+    waiting: Vec<Waiting>,
+    display: Display,
 }
 
 impl Handset {
@@ -35,26 +66,43 @@ impl Handset {
             sent: 0,
             previous: None,
             outbox: Vec::new(),
+            waiting: Vec::new(),
+            display: Display::default(),
         }
     }
 
     fn replies(&self, pdu: &Message, flaws: &[Flaw]) -> Vec<Message> {
         let ack = |name, cause: usize| answer(name, pdu).with("cause", cause);
-        let is_unreadable = flaws.iter().any(|flaw| !matches!(flaw, Flaw::Status(_) | Flaw::Decoration(_)));
-        match wire::ack_of(pdu.name) {
-            None if matches!(flaws, [Flaw::Type(_)]) && self.habits.answers_unknown_types => {
-                vec![ack(STATUS_ACK, UNKNOWN_TYPE)]
-            }
-            None => Vec::new(),
-            Some(_) if pdu.count("mode") == Some(POINT_TO_MULTIPOINT) => Vec::new(),
-            Some(name) if is_unreadable => {
-                self.habits.refusal.map(|cause| ack(name, cause)).into_iter().collect()
-            }
-            Some(name) if pdu.name == SHORT_MSG && self.habits.receipt_delay.is_some() => {
-                vec![ack(name, ACCEPTED), answer(RECEIPT, pdu).with("time", &self.habits.clock[..])]
-            }
-            Some(name) => vec![ack(name, ACCEPTED)],
+        let Some(name) = wire::ack_of(pdu.name) else {
+            let is_answered = matches!(flaws, [Flaw::Type(_)]) && self.habits.answers_unknown_types;
+            return is_answered.then(|| ack(STATUS_ACK, UNKNOWN_TYPE)).into_iter().collect();
+        };
+        if pdu.count("mode") == Some(POINT_TO_MULTIPOINT) {
+            return Vec::new();
         }
+        let is_excused =
+            |flaw: &Flaw| is_harmless(flaw) || (self.habits.accepts_bad_texts && is_in_text(flaw));
+        if !flaws.iter().all(is_excused) {
+            let Some(cause) = self.habits.refusal else { return Vec::new() };
+            let has_bad_party = flaws.iter().any(|flaw| matches!(flaw, Flaw::Digits(..)));
+            if has_bad_party && !self.habits.repeats_bad_parties {
+                return vec![ack(name, cause).with("calling", "").with("called", "")];
+            }
+            return vec![ack(name, cause)];
+        }
+        if !self.is_addressed_by(pdu) {
+            return self.habits.refusal.map(|_| ack(name, WRONG_RECIPIENT)).into_iter().collect();
+        }
+        let mut replies = vec![ack(name, ACCEPTED)];
+        if pdu.name == SHORT_MSG && self.habits.receipt_delay.is_some() {
+            replies.push(answer(RECEIPT, pdu).with("time", &self.habits.clock[..]));
+        }
+        replies
+    }
+
+    fn is_addressed_by(&self, pdu: &Message) -> bool {
+        let is_own = pdu.text("called").is_some_and(|called| called.is_empty() || called == self.number);
+        is_own || pdu.count("mode") == Some(POINT_TO_MULTIPOINT)
     }
 
     fn compose(&self, request: Request) -> Option<Message> {
@@ -76,20 +124,71 @@ impl Handset {
         )
     }
 
-    /// `None` if one of them cannot be coded.
-    fn send(&mut self, heard: Option<&Message>, pdus: Vec<Message>, now: Instant) -> Option<()> {
-        let mut exchange = Exchange { previous: self.previous.as_ref(), heard, pdus };
+    /// `heard` is `None` if the user is sending. Gives `None` if one of the PDUs cannot be coded.
+    fn send(
+        &mut self,
+        heard: Option<&Message>,
+        pdus: Vec<Message>,
+        shown: Vec<Message>,
+        now: Instant,
+    ) -> Option<()> {
+        let settled = heard.and_then(|heard| self.settle(heard));
+        let is_waiting = !self.waiting.is_empty();
+        let mut exchange =
+            Exchange { previous: self.previous.as_ref(), heard, settled, is_waiting, pdus, shown };
         if let Some(change) = self.fault {
             change(&mut exchange);
         }
+        let Exchange { pdus, shown, .. } = exchange;
+        for message in shown {
+            self.display.show(&message);
+        }
         let mut due = now + self.habits.reply_delay;
-        for pdu in exchange.pdus {
+        for pdu in pdus {
             due += self.habits.receipt_delay.filter(|_| pdu.name == RECEIPT).unwrap_or_default();
-            let place = self.outbox.partition_point(|(other, _)| *other <= due);
-            self.outbox.insert(place, (due, wire::encode(self.form, &pdu).ok()?));
+            self.post(&pdu, due)?;
+            if heard.is_none() && pdu.count("mode") == Some(POINT_TO_POINT) {
+                self.waiting.push(Waiting {
+                    pdu,
+                    until: due + self.habits.ack_wait,
+                    retries: self.habits.retries,
+                });
+            }
         }
         Some(())
     }
+
+    fn post(&mut self, pdu: &Message, due: Instant) -> Option<()> {
+        let place = self.outbox.partition_point(|(other, _)| *other <= due);
+        self.outbox.insert(place, (due, wire::encode(self.form, pdu).ok()?));
+        Some(())
+    }
+
+    /// The message of its own for which this is the ACK.
+    fn settle(&mut self, ack: &Message) -> Option<Message> {
+        let is_answered =
+            |pdu: &Message| wire::ack_of(pdu.name) == Some(ack.name) && pdu.get("ti") == ack.get("ti");
+        let place = self.waiting.iter().position(|waiting| is_answered(&waiting.pdu))?;
+        Some(self.waiting.remove(place).pdu)
+    }
+
+    fn retry(&mut self, now: Instant) {
+        let overdue: Vec<_> = self.waiting.extract_if(.., |waiting| waiting.until <= now).collect();
+        for Waiting { pdu, retries, .. } in overdue {
+            if retries > 0 {
+                self.post(&pdu, now);
+                self.waiting.push(Waiting { pdu, until: now + self.habits.ack_wait, retries: retries - 1 });
+            }
+        }
+    }
+}
+
+fn is_harmless(flaw: &Flaw) -> bool {
+    matches!(flaw, Flaw::Status(_) | Flaw::Decoration(_))
+}
+
+fn is_in_text(flaw: &Flaw) -> bool {
+    matches!(flaw, Flaw::NoScheme | Flaw::Scheme(_) | Flaw::NoTime | Flaw::Time { .. } | Flaw::Text(_))
 }
 
 impl Device for Handset {
@@ -97,16 +196,21 @@ impl Device for Handset {
         let decoded = wire::decode_as(self.form, octets);
         let replies = self.replies(&decoded.message, &decoded.flaws);
         let heard = decoded.message.with_optional(FLAW, decoded.flaws.first().map(Flaw::to_string));
-        self.send(Some(&heard), replies, now);
+        let is_shown = decoded.flaws.iter().all(is_harmless) && self.is_addressed_by(&heard);
+        let shown = is_shown.then(|| heard.clone()).into_iter().collect();
+        self.send(Some(&heard), replies, shown, now);
         self.previous = Some(heard);
     }
 
     fn transmit_datagram(&mut self, now: Instant) -> Option<Datagram> {
-        (self.wake_at()? <= now).then(|| Datagram { octets: self.outbox.remove(0).1, ttl: u8::MAX })
+        self.retry(now);
+        let (due, _) = self.outbox.first()?;
+        (*due <= now).then(|| Datagram { octets: self.outbox.remove(0).1, ttl: u8::MAX })
     }
 
     fn wake_at(&self) -> Option<Instant> {
-        self.outbox.first().map(|(due, _)| *due)
+        let retries = self.waiting.iter().map(|waiting| waiting.until);
+        retries.chain(self.outbox.first().map(|(due, _)| *due)).min()
     }
 
     fn control(&mut self, line: &str, now: Instant) -> Option<String> {
@@ -116,11 +220,25 @@ impl Device for Handset {
                 self.sent = 0;
                 self.previous = None;
                 self.outbox = Vec::new();
+                self.waiting = Vec::new();
+                self.display = Display::default();
                 Some(())
+            }
+            "delivered" => {
+                return Some(
+                    Reply::Counted { count: self.display.texts, last: self.display.text.as_bytes() }
+                        .to_string(),
+                );
+            }
+            "delivered-status" => {
+                return Some(format!("ok count={} last={}", self.display.statuses, self.display.status));
+            }
+            "send-text" | "send-status" if self.habits.sends_one_at_a_time && !self.waiting.is_empty() => {
+                None
             }
             "send-text" | "send-status" => {
                 self.sent += 1;
-                self.compose(request).and_then(|pdu| self.send(None, vec![pdu], now))
+                self.compose(request).and_then(|pdu| self.send(None, vec![pdu], Vec::new(), now))
             }
             _ => return Some(Reply::Unsupported.to_string()),
         };

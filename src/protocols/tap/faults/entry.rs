@@ -117,6 +117,15 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("TAP-ED-15", "bare-lf", "Does not escape LF", |p| {
             p.code_message = |message| message.split(|&c| c == LF).map(escape).collect::<Vec<_>>().join(&LF)
         }),
+        fault("TAP-ED-16", "drops-at-us", "Loses the character before each US", |p| {
+            p.emit = |mut block| {
+                if block.end == Some(End::Us) {
+                    block.info.pop();
+                    block = Block::new(&block.info, End::Us);
+                }
+                block.emit()
+            }
+        }),
     ]
 }
 

@@ -31,6 +31,9 @@ pub fn all() -> Vec<Fault<Change>> {
                     && (block.info.len() < 250 || block.end != Some(End::Etx))
             }
         }),
+        fault("TAP-PT-04", "ignores-full-block", "Gives no answer to a block of 256 characters", |p| {
+            p.drops_block = |length, _| length == 255
+        }),
         fault("TAP-PT-04", "drops-slow-block", "Drops a block that pauses after 50 characters", |p| {
             p.drops_block = |length, pause| length > 50 && pause > ms(100)
         }),

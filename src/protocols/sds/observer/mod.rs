@@ -1,14 +1,17 @@
 //! Reads each datagram as a PDU, and applies the rules that bind a sender.
 
+mod acks;
+
 use super::catalogue::{
     BINARY_TIME, KNOWN_PARTIES, NUMBER, PARTY_DIGITS, PARTY_LENGTH, PDU_END, PEER, RESERVED_VALUES,
     TEXT_LAYOUT, party_length,
 };
 use super::wire::{self, Decoded, Flaw, PartyLength, RECEIPT, SHORT_MSG_ACK};
 use crate::model::{
-    Burst, FLAW, Message, Observation, Observer, RuleCheck, Seen, Settings, Side, Unfinished,
+    Burst, Conditions, FLAW, Message, Observation, Observer, RuleCheck, Seen, Side, Unfinished,
 };
 use crate::time::{Bounds, Instant};
+use acks::Acks;
 
 /// Each rule, the fields that give it its occasion, and what it asks.
 const RULES: [(&str, &[&str], &str); 9] = [
@@ -26,20 +29,64 @@ const RULES: [(&str, &[&str], &str); 9] = [
 /// The causes that refuse a party (3.9), with what a bench declares so that none is refused.
 const REFUSALS: [(usize, &str); 2] = [(11, PEER), (12, NUMBER)];
 
+const MOST_PROVOCATIONS: usize = 64;
+
 pub struct SdsObserver {
     form: PartyLength,
     judges_both_sides: bool,
+    can_damage: bool,
     /// The causes that may be the fault of a number which the rig made up.
     excused_causes: Vec<usize>,
     /// Each side's latest STATUS and SHORT-MSG.
     requests: Vec<(Side, Message)>,
+    /// The wrong parties and time stamps that the rig has sent.
+    provocations: Vec<Flaw>,
+    /// The rig's latest PDU had no flaw.
+    was_sound: bool,
+    acks: Acks,
 }
 
 impl SdsObserver {
-    pub fn new(settings: &Settings, judges_both_sides: bool) -> Self {
+    pub fn new(conditions: &Conditions, judges_both_sides: bool) -> Self {
+        let settings = &conditions.settings;
         let undeclared = REFUSALS.into_iter().filter(|(_, name)| !settings.texts.contains_key(*name));
         let excused_causes = undeclared.map(|(cause, _)| cause).collect();
-        Self { form: party_length(settings), judges_both_sides, excused_causes, requests: Vec::new() }
+        Self {
+            form: party_length(settings),
+            judges_both_sides,
+            can_damage: !conditions.is_udp,
+            excused_causes,
+            requests: Vec::new(),
+            provocations: Vec::new(),
+            was_sound: false,
+            acks: Acks::default(),
+        }
+    }
+
+    /// A reply may only be repeating a wrong party or time stamp that it was sent.
+    fn is_provoked(&self, flaw: &Flaw, message: &Message) -> bool {
+        let is_reply = wire::ack_of(message.name).is_none();
+        let is_alike = |provocation: &Flaw| match (provocation, flaw) {
+            (Flaw::Digits(..), Flaw::Digits(..)) => true,
+            (Flaw::Time { .. }, Flaw::Time { .. }) => provocation == flaw,
+            _ => false,
+        };
+        is_reply && self.provocations.iter().any(is_alike)
+    }
+
+    fn note_provocations(&mut self, decoded: &Decoded) {
+        self.was_sound = decoded.flaws.is_empty();
+        for flaw in decoded.flaws.iter().filter(|flaw| matches!(flaw, Flaw::Digits(..) | Flaw::Time { .. })) {
+            if !self.provocations.contains(flaw) && self.provocations.len() < MOST_PROVOCATIONS {
+                self.provocations.push(flaw.clone());
+            }
+        }
+    }
+
+    /// A line of hex has no checksum, so a bad cable can spoil a PDU, or have a sound one refused.
+    fn could_be_the_line(&self, decoded: &Decoded) -> bool {
+        let refuses_sound_pdu = self.was_sound && decoded.message.count("cause") > Some(0);
+        self.can_damage && (refuses_sound_pdu || !decoded.flaws.is_empty())
     }
 
     /// How a reply's parties relate to those of the other side's latest message of its kind.
@@ -78,8 +125,20 @@ impl SdsObserver {
 impl Observer for SdsObserver {
     fn feed(&mut self, from: Side, burst: &Burst, out: &mut Vec<Observation>) {
         let decoded = wire::decode(self.form, &burst.octets);
+        let mut judged = decoded.clone();
+        if from == Side::Rig {
+            self.note_provocations(&decoded);
+            self.acks.sent(&decoded);
+        } else {
+            judged.flaws.retain(|flaw| !self.is_provoked(flaw, &decoded.message));
+            out.extend(self.could_be_the_line(&judged).then_some(Observation::Disturbed));
+            // A listener may have missed the message that an ACK answers.
+            if !self.judges_both_sides && decoded.flaws.is_empty() {
+                out.extend(self.acks.heard(&decoded.message, &burst.octets).map(Observation::Rule));
+            }
+        }
         if from == Side::Device || self.judges_both_sides {
-            out.extend(rules(&decoded, &burst.octets).map(Observation::Rule));
+            out.extend(rules(&judged, &burst.octets).map(Observation::Rule));
             self.note_doubts(&decoded, out);
         }
         let parties = self.parties(from, &decoded.message);
