@@ -18,6 +18,7 @@ mod interrupt;
 mod list;
 mod monitor;
 mod output;
+mod printer;
 mod progress;
 mod report;
 mod run;
@@ -71,7 +72,7 @@ enum Command {
     /// Serve a reference device, for others to test against
     #[command(after_help = help::SIM)]
     Sim(sim::Arguments),
-    /// Run the suites against each seeded fault, and show what they catch
+    /// Run the suites against seeded or generated faults, and show what they catch
     #[command(after_help = help::FAULTS)]
     Faults(faults::Arguments),
     /// Print the JSON Schema of a kind of file, for an editor
@@ -103,5 +104,7 @@ pub fn main() -> ExitCode {
         Command::Completions(arguments) => arguments.run(Cli::command()),
         Command::Man(arguments) => arguments.run(Cli::command()),
     };
-    outcome.unwrap_or_else(|failure| failure.tell()).into()
+    let exit = outcome.unwrap_or_else(|failure| failure.tell());
+    printer::catch_up();
+    exit.into()
 }
