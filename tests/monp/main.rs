@@ -6,16 +6,17 @@ mod support;
 
 use rstest::rstest;
 use std::sync::{Arc, LazyLock};
-use stutel_rig::internal::bench::{Bench, Connection};
+use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::RequirementStatus::{self, Fail, Inconclusive, NotChecked, Pass};
 use stutel_rig::internal::judge::{Exit, Judged};
-use stutel_rig::internal::model::{Character, ControlKind, Settings};
+use stutel_rig::internal::model::{Character, ControlKind, Event, Settings};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::monp::Monp;
+use stutel_rig::internal::record::Entry;
 use stutel_rig::internal::report::console;
-use stutel_rig::internal::runner::Job;
+use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 use support::Folder;
 
@@ -62,7 +63,7 @@ fn a_bare_line_checks_all_that_needs_only_one_call() {
     let outcome = on_bare_line(Character::default());
     assert_eq!(outcome.exit, Exit::Passed, "{}", outcome.text);
     assert_eq!(outcome.with(Pass), [2, 3, 4, 5, 6, 7, 8, 16, 17, 18, 19]);
-    assert_eq!(outcome.with(NotChecked), [9, 10, 11, 14, 15]);
+    assert_eq!(outcome.with(NotChecked), [9, 10, 11, 14, 15, 21, 23, 24, 25, 26]);
 }
 
 #[test]
@@ -70,13 +71,17 @@ fn lawful_devices_pass_on_a_bare_line_and_some_take_every_call() {
     let outcomes: Vec<_> =
         (0..20).map(|seed| on_bare_line(Character { variety: Some(seed), ..Character::default() })).collect();
     outcomes.iter().for_each(|outcome| assert_eq!(outcome.exit, Exit::Passed, "{}", outcome.text));
-    assert!(outcomes.iter().any(|outcome| outcome.with(NotChecked) == [14, 15]));
+    assert!(outcomes.iter().any(|outcome| outcome.with(NotChecked) == [14, 15, 21, 23, 24, 25, 26]));
 }
 
 #[test]
-fn an_operator_can_serve_every_case_but_the_answer_to_a_probe() {
+fn an_operator_can_serve_every_group_call_case_but_the_answer_to_a_probe() {
     let outcome = run(Character::default(), ControlKind::Operator, &Selection::default());
-    assert!(outcome.exit == Exit::Passed && outcome.with(NotChecked) == [15], "{}", outcome.text);
+    assert!(
+        outcome.exit == Exit::Passed && outcome.with(NotChecked) == [15, 21, 23, 24, 25, 26],
+        "{}",
+        outcome.text
+    );
 }
 
 #[rstest]
@@ -104,6 +109,8 @@ fn a_bare_line_fails_only_the_stated_rule_that_is_broken(#[case] fault: &str, #[
 #[case("sticky-response", 18)]
 #[case("matches-prefix", 19)]
 #[case("answers-when-idle", 19)]
+#[case("exchanges-parties", 20)]
+#[case("no-accept-ack", 21)]
 fn an_inferred_rule_fails_no_device_until_the_bench_confirms_it(
     #[case] fault: &str,
     #[case] requirement: u8,
@@ -115,6 +122,39 @@ fn an_inferred_rule_fails_no_device_until_the_bench_confirms_it(
         outcome.text
     );
     assert!(outcome.text.contains("is our inference"), "{}", outcome.text);
+}
+
+#[test]
+fn a_ue_without_private_calls_is_not_blamed_unless_the_bench_confirms_their_rules() {
+    let selection = Selection { filter: Some("monp.private".into()), ..Selection::default() };
+    let outcome = run(faulty("ignores-private-calls"), ControlKind::Machine, &selection);
+    assert!(outcome.with(Fail).is_empty() && outcome.with(Inconclusive).is_empty(), "{}", outcome.text);
+    assert!(!outcome.with(Pass).contains(&20));
+}
+
+#[rstest]
+fn no_emergency_is_raised_without_a_test_group(#[values(false, true)] has_test_group: bool) {
+    let mut bench = Bench::reference(&Monp, "monp", Character::default());
+    bench.settings.texts.retain(|name, _| has_test_group || name != "test-group");
+    let job = Job::unestimated(bench, SUITE.clone(), &Selection::default());
+    let mut emergencies = 0;
+    job.run(0, job.bench.open(&Signals::default(), WhenBusy::Fail), &mut |report| {
+        let Report::Entry(Entry::Attempt(attempt)) = report else { return };
+        for input in attempt.inputs {
+            let (Event::Sent(burst) | Event::Received(burst)) = input.event else { continue };
+            // An alert, or the setup of an emergency private call.
+            emergencies += usize::from(matches!(burst.octets[..], [0x11, ..] | [0x08, _, _, _, 6, ..]));
+        }
+    });
+    assert_eq!(emergencies > 0, has_test_group);
+}
+
+#[test]
+fn the_test_group_must_be_the_ues_own() {
+    let folder = Folder::new();
+    let bench = "[device]\nrole = \"monp\"\n[line]\nport = \"udp://127.0.0.1:8809\"\n[declared]\n";
+    folder.write("bench.toml", format!("{bench}group = \"crew\"\ntest-group = \"lab\"\n"));
+    folder.run("check bench.toml").assert(2, &["test-group must be the UE's `group`"]);
 }
 
 #[test]

@@ -88,3 +88,14 @@ fn another_form_passes_until_the_bench_rules_it_out(
     bench.settings.accepted.insert(reading.into(), vec![forms[1].into()]);
     assert_eq!(judge(bench, |judged| requirements(judged, RequirementStatus::Fail)), requirement);
 }
+
+#[test]
+fn a_device_that_cannot_tell_what_it_delivered_only_skips_those_cases() {
+    let mut bench = bench("sds", None);
+    let Connection::Reference { adapter, .. } = &mut bench.connection else { unreachable!() };
+    adapter.unsupported = &["delivered", "delivered-status"];
+    judge(bench, |judged| {
+        assert_eq!(judged.count(Status::Pass) + judged.count(Status::Skipped), judged.cases.len());
+        assert_eq!(requirements(judged, RequirementStatus::NotChecked), "SDS-21 SDS-22 SDS-23");
+    });
+}

@@ -2,6 +2,7 @@
 
 use crate::support::{Folder, repository};
 use rstest::rstest;
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::Judged;
@@ -57,6 +58,7 @@ fn a_bare_bench_troubles_no_lawful_device(
 #[case("tap-entry", "hex-checksum", "TAP-ED-07")]
 #[case("tap-entry", "nak-as-ack", "TAP-ED-09")]
 #[case("tap-entry", "waits-9-s", "TAP-ED-13")]
+#[case("tap-terminal", "drops-slow-block", "TAP-PT-04")]
 #[case("tap-terminal", "eight-bit-checksum", "TAP-PT-05")]
 #[case("tap-terminal", "waits-3-s", "TAP-PT-09")]
 fn the_line_alone_shows_a_fault(#[case] role: &'static str, #[case] fault: &str, #[case] id: &str) {
@@ -71,6 +73,25 @@ fn an_unconfirmed_inference_fails_no_device(#[case] fault: &str, #[case] id: &st
     let run = run("tap-entry", with_fault(fault), ControlKind::Machine);
     assert_eq!(requirements(&run, RequirementStatus::Fail), [""; 0]);
     assert_eq!(requirements(&run, RequirementStatus::Inconclusive), [id]);
+}
+
+#[test]
+fn a_time_out_does_not_pass_for_an_answer() {
+    let run = run("tap-terminal", with_fault("ignores-full-block"), ControlKind::None);
+    assert!(!requirements(&run, RequirementStatus::Pass).contains(&"TAP-PT-04".into()));
+}
+
+#[test]
+fn a_message_that_is_cut_short_passes_no_case_for_a_longer_one() {
+    let statuses = (0..8).map(|seed| {
+        let run =
+            run("tap-entry", Character { variety: Some(seed), ..Character::default() }, ControlKind::Machine);
+        let judged = Judged::new(&run, &[&Tap]);
+        let status = |id: &str| judged.cases.iter().find(|case| case.info.id == id).unwrap().verdict.status;
+        (status("entry.block.message-of-20"), status("entry.block.message-of-520"))
+    });
+    let statuses: BTreeSet<_> = statuses.collect();
+    assert_eq!(statuses, [(Status::Pass, Status::Pass), (Status::Pass, Status::Skipped)].into());
 }
 
 #[test]

@@ -23,12 +23,17 @@ pub fn all() -> Vec<Fault<Defect>> {
             "low-octet-first",
             "Sends each length with its low octet first",
             Defect::LowOctetFirst,
-        ),
+        )
+        .also(&["MONP-02"], "with a location after it, such a message reads as one that is cut short"),
         fault(
             "MONP-03",
             "short-sdp-length",
             "Leaves the last line end out of the SDP's length",
             Defect::ShortSdpLength,
+        )
+        .also(
+            &["MONP-04"],
+            "the SDP ends a private call's accept, so the line end is left as an optional part",
         ),
         fault(
             "MONP-02",
@@ -101,7 +106,8 @@ pub fn all() -> Vec<Fault<Defect>> {
             "hangs-on-cut",
             "Stops working after an announcement that ends inside a length",
             Defect::HangsOnCut,
-        ),
+        )
+        .also(&["MONP-22"], "it stops after a private call's setup that is cut there too"),
         fault("MONP-13", "masks-type", "Ignores the top bit of the message type", Defect::MasksType),
         fault("MONP-13", "any-call-type", "Joins a call of a reserved type", Defect::AnyCallType),
         fault("MONP-14", "slow-probes", "Probes at one and a half times TFG3", Defect::SlowProbes),

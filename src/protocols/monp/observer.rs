@@ -5,6 +5,7 @@ use super::catalogue::{
 };
 use super::wire::{
     self, ACCEPT, ALERT, ALERT_ACK, ALERT_CANCEL_ACK, ANNOUNCEMENT, Decoded, Field, Flaw, PRIVATE_SETUP,
+    PROBE,
 };
 use crate::model::{
     Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, RuleCheck, Seen, Side, Unfinished,
@@ -106,6 +107,11 @@ impl MonpObserver {
         }
         let is_inferred = decoded.layout.is_some_and(|layout| layout.is_inferred());
         let Some(message) = &mut decoded.message else { return };
+        // A UE sends these when a timer ends, so a lost datagram can explain when they come, or that they do.
+        let is_timed = matches!(message.name, PROBE | ANNOUNCEMENT | PRIVATE_SETUP | ALERT);
+        if from == Side::Device && is_timed && !message.flag(wire::PROBE_RESPONSE.name) {
+            out.push(Observation::Disturbed);
+        }
         if is_inferred && message.name != ACCEPT {
             message.set(SOUND, is_sound);
         }

@@ -5,7 +5,7 @@
 use crate::model::{Message, RuleCheck};
 use crate::protocols::sds::catalogue::{ACKNOWLEDGEMENT, REPLY_PARTIES, REPLY_TI};
 use crate::protocols::sds::wire::{self, Decoded, POINT_TO_POINT, STATUS_ACK};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 const MOST_OPEN: usize = 256;
 
@@ -15,8 +15,8 @@ pub struct Acks {
     open: VecDeque<Message>,
     /// The TIs of its other PDUs, one bit each. What answers those is another requirement's matter.
     other_tis: u16,
-    /// The latest ACK that matched. Before the first, an ACK may be left from an earlier case.
-    matched: Option<Message>,
+    /// The name and the TI of each ACK that has matched. Before the first, one may be left from an earlier case.
+    matched: BTreeSet<(&'static str, usize)>,
 }
 
 impl Acks {
@@ -39,20 +39,24 @@ impl Acks {
         let place =
             self.open.iter().position(|request| is_of_kind(request) && request.count("ti") == Some(ti));
         let request = place.and_then(|place| self.open.remove(place));
-        let previous = self.matched.clone();
-        if request.is_some() {
-            self.matched = Some(ack.clone());
+        let may_be_stale = self.matched.is_empty();
+        let is_repeat = self.matched.contains(&(ack.name, ti));
+        self.matched.extend(request.as_ref().map(|_| (ack.name, ti)));
+        if may_be_stale || !is_accepting || self.other_tis & 1 << ti != 0 {
+            return None;
         }
-        let previous = previous.filter(|_| is_accepting && self.other_tis & 1 << ti == 0)?;
-        let (requirement, expected, reading) = match request {
-            Some(request) if has_parties_of(ack, &request) => return None,
-            Some(_) => ("SDS-14", "the parties of its message, exchanged", REPLY_PARTIES),
-            None if previous == *ack && ack.name == STATUS_ACK => {
+        // A repeat while another message waits may as well be that one's ACK, with a wrong TI.
+        let is_awaited = self.open.iter().any(is_of_kind);
+        let (requirement, expected, reading) = match (request, is_repeat, is_awaited) {
+            (Some(request), ..) if !has_parties_of(ack, &request) => {
+                ("SDS-14", "the parties of its message, exchanged", REPLY_PARTIES)
+            }
+            (None, true, false) if ack.name == STATUS_ACK => {
                 ("SDS-10", "one ACK for a STATUS", ACKNOWLEDGEMENT)
             }
-            None if previous == *ack => ("SDS-11", "one ACK for a SHORT-MSG", ACKNOWLEDGEMENT),
-            None if self.open.iter().any(is_of_kind) => ("SDS-13", "the TI of its message", REPLY_TI),
-            None => return None,
+            (None, true, false) => ("SDS-11", "one ACK for a SHORT-MSG", ACKNOWLEDGEMENT),
+            (None, false, true) => ("SDS-13", "the TI of its message", REPLY_TI),
+            _ => return None,
         };
         Some(RuleCheck {
             requirement,
