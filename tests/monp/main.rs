@@ -62,7 +62,7 @@ fn faulty(name: &str) -> Character {
 fn a_bare_line_checks_all_that_needs_only_one_call() {
     let outcome = on_bare_line(Character::default());
     assert_eq!(outcome.exit, Exit::Passed, "{}", outcome.text);
-    assert_eq!(outcome.with(Pass), [2, 3, 4, 5, 6, 7, 8, 16, 17, 18, 19]);
+    assert_eq!(outcome.with(Pass), [2, 3, 5, 6, 7, 8, 16, 17, 18, 19]);
     assert_eq!(outcome.with(NotChecked), [9, 10, 11, 14, 15, 21, 23, 24, 25, 26]);
 }
 
@@ -91,7 +91,7 @@ fn an_operator_can_serve_every_group_call_case_but_the_answer_to_a_probe() {
 #[case("pads", &[4])]
 #[case("half-tv-as-tlv", &[6])]
 #[case("wide-tlv-e", &[7])]
-#[case("narrow-tlv-e", &[8])]
+#[case("narrow-tlv-e", &[8, 22])]
 #[case("hangs-on-cut", &[12])]
 #[case("never-accepts", &[16])]
 fn a_bare_line_fails_only_the_stated_rule_that_is_broken(#[case] fault: &str, #[case] wanted: &[u8]) {
@@ -133,9 +133,14 @@ fn a_ue_without_private_calls_is_not_blamed_unless_the_bench_confirms_their_rule
 }
 
 #[rstest]
-fn no_emergency_is_raised_without_a_test_group(#[values(false, true)] has_test_group: bool) {
+#[case(None, false)]
+#[case(Some("another"), false)]
+#[case(Some("grp1"), true)]
+fn an_emergency_is_raised_only_in_a_test_group(#[case] test_group: Option<&str>, #[case] is_raised: bool) {
     let mut bench = Bench::reference(&Monp, "monp", Character::default());
-    bench.settings.texts.retain(|name, _| has_test_group || name != "test-group");
+    bench.settings.texts.insert("group".into(), "grp1".into());
+    bench.settings.texts.remove("test-group");
+    bench.settings.texts.extend(test_group.map(|group| ("test-group".into(), group.into())));
     let job = Job::unestimated(bench, SUITE.clone(), &Selection::default());
     let mut emergencies = 0;
     job.run(0, job.bench.open(&Signals::default(), WhenBusy::Fail), &mut |report| {
@@ -146,15 +151,7 @@ fn no_emergency_is_raised_without_a_test_group(#[values(false, true)] has_test_g
             emergencies += usize::from(matches!(burst.octets[..], [0x11, ..] | [0x08, _, _, _, 6, ..]));
         }
     });
-    assert_eq!(emergencies > 0, has_test_group);
-}
-
-#[test]
-fn the_test_group_must_be_the_ues_own() {
-    let folder = Folder::new();
-    let bench = "[device]\nrole = \"monp\"\n[line]\nport = \"udp://127.0.0.1:8809\"\n[declared]\n";
-    folder.write("bench.toml", format!("{bench}group = \"crew\"\ntest-group = \"lab\"\n"));
-    folder.run("check bench.toml").assert(2, &["test-group must be the UE's `group`"]);
+    assert_eq!(emergencies > 0, is_raised);
 }
 
 #[test]

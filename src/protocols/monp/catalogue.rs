@@ -245,7 +245,9 @@ fn lacks_user(conditions: &Conditions) -> Option<String> {
 }
 
 fn lacks_test_group(conditions: &Conditions) -> Option<String> {
-    (!conditions.settings.texts.contains_key(TEST_GROUP)).then(|| {
+    // A UE raises its alert in its own group, so the word must be about that one.
+    let test_group = conditions.settings.texts.get(TEST_GROUP).map(String::as_str);
+    (test_group != Some(group(&conditions.settings))).then(|| {
         "an emergency alarms real people: if nobody in the UE's group minds, declare it as the `test-group`".into()
     })
 }

@@ -1,6 +1,6 @@
 //! MONP as the engine and the runner meet it.
 
-use super::catalogue::{CATALOGUE, ROLE, TEST_GROUP, TFG1, TFG3, group};
+use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3};
 use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
@@ -16,13 +16,6 @@ impl Protocol for Monp {
     }
 
     fn check(&self, settings: &Settings) -> Result<(), SettingError> {
-        if let Some(test_group) = settings.texts.get(TEST_GROUP)
-            && test_group != group(settings)
-        {
-            let message =
-                format!("test-group must be the UE's `group`, {}, where its alerts go", group(settings));
-            return Err(SettingError { table: "declared", key: TEST_GROUP.into(), message });
-        }
         let tfg1 = settings.timer(&CATALOGUE, TFG1);
         let tfg3 = settings.timer(&CATALOGUE, TFG3);
         if tfg3 < tfg1 {
