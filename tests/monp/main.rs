@@ -5,6 +5,7 @@
 mod support;
 
 use rstest::rstest;
+use std::net::{SocketAddr, UdpSocket};
 use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::RequirementStatus::{self, Fail, Inconclusive, NotChecked, Pass};
@@ -186,6 +187,37 @@ fn over_udp_the_first_run_uses_the_idle_ue_and_the_next_skips_that_case() {
     run("--requirement MONP-16").assert(0, &["1 passed"]);
     run("--requirement MONP-16").assert(3, &["needs `reset`"]);
     run("--filter tlv-e.7F.0").assert(1, &["MONP-08"]);
+}
+
+/// `sim` answers to the port that it heard from. A relay turns it into a UE that sends to a fixed port.
+#[rstest]
+fn the_port_that_a_ue_sends_to_is_checked(#[values(false, true)] has_fixed_port: bool) {
+    let folder = Folder::new();
+    let sim = folder.sim("monp");
+    let ue: SocketAddr = sim.port.trim_start_matches("udp://").parse().unwrap();
+    let fixed = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let mut device = ue;
+    if has_fixed_port {
+        let relay = UdpSocket::bind("127.0.0.1:0").unwrap();
+        relay.set_ttl(255).unwrap();
+        device = relay.local_addr().unwrap();
+        std::thread::spawn(move || {
+            let mut buffer = [0; 2048];
+            while let Ok((count, from)) = relay.recv_from(&mut buffer) {
+                relay.send_to(&buffer[..count], if from == ue { fixed } else { ue }).unwrap();
+            }
+        });
+    }
+    let line = format!("port = \"udp://{device}\"\nbind = \"{fixed}\"\nsend-from = \"127.0.0.1:0\"");
+    let declared = format!("port = \"{}\"", fixed.port());
+    folder
+        .write("bench.toml", format!("[device]\nrole = \"monp\"\n[line]\n{line}\n[declared]\n{declared}\n"));
+    let ran = folder.run("run --bench bench.toml --filter monp.sends.form");
+    if has_fixed_port {
+        ran.assert(0, &["1 passed"]);
+    } else {
+        ran.assert(1, &["MONP-01", &format!("and not to {}", fixed.port())]);
+    }
 }
 
 #[test]

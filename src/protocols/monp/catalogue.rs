@@ -10,6 +10,7 @@ use crate::model::{
 };
 use crate::time::Duration;
 use std::net::IpAddr;
+use std::num::NonZeroU16;
 use std::sync::LazyLock;
 
 pub const ROLE: &str = "monp";
@@ -30,6 +31,7 @@ pub const ANY_PEER: &str = "sip:rig@example.org";
 pub const TEST_GROUP: &str = "test-group";
 pub const MEDIA_ADDRESS: &str = "media-address";
 pub const CLOCK: &str = "clock";
+pub const PORT: &str = "port";
 pub const LINK: &str = "link";
 
 pub const MESSAGE_LAYOUTS: &str = "message-layouts";
@@ -83,6 +85,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         DeclaredSpec { name: MEDIA_ADDRESS, example: "127.0.0.1", read: read_address },
         DeclaredSpec { name: CLOCK, example: "1700000000", read: read_clock },
         DeclaredSpec { name: LINK, example: "direct", read: read_link },
+        DeclaredSpec { name: PORT, example: "8809", read: read_port },
     ],
     features: &["private-calls", "alerts"],
     means: vec![
@@ -115,7 +118,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
             advice: "the UE accepted no call in this run, so it may ignore confirm anywhere: restart it, and check MONP-16",
         },
     ],
-    untestable: "the destination address and port, which the bench sets; half-octet, extended and conditional elements, which no message has; the timers of private calls and alerts; and broadcasts and emergency group calls",
+    untestable: "the destination address, and the port unless the bench has `send-from`; half-octet, extended and conditional elements, which no message has; the timers of private calls and alerts; and broadcasts and emergency group calls",
     if_silent: Some(
         "A UE answers only for its own `group`, which [declared] must name unless it is grp1, and only if it joins calls without asking its user",
     ),
@@ -224,6 +227,10 @@ fn read_address(text: &str) -> Result<String, &'static str> {
 fn read_clock(text: &str) -> Result<String, &'static str> {
     let seconds = text.trim().parse::<u64>().ok().filter(|seconds| seconds >> 40 == 0);
     seconds.map(|seconds| seconds.to_string()).ok_or("a number of seconds since 1970 that fits five octets")
+}
+
+fn read_port(text: &str) -> Result<String, &'static str> {
+    text.trim().parse::<NonZeroU16>().map(|port| port.to_string()).map_err(|_| "a port from 1 to 65535")
 }
 
 fn read_link(text: &str) -> Result<String, &'static str> {

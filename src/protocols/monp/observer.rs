@@ -1,7 +1,8 @@
 //! Reads each datagram, and applies the rules that bind every sender.
 
 use super::catalogue::{
-    IS_READABLE, MALFORMED, MESSAGE_LAYOUTS, NOISE, PROBE_ANSWER, SOUND, TAKES_CONFIRM, lacks_direct_link,
+    IS_READABLE, MALFORMED, MESSAGE_LAYOUTS, NOISE, PORT, PROBE_ANSWER, SOUND, TAKES_CONFIRM,
+    lacks_direct_link,
 };
 use super::wire::{
     self, ACCEPT, ALERT, ALERT_ACK, ALERT_CANCEL_ACK, ANNOUNCEMENT, Decoded, Field, Flaw, PRIVATE_SETUP,
@@ -15,7 +16,7 @@ use crate::time::{Bounds, Instant};
 /// A requirement, and what it expects.
 type Rule = (&'static str, &'static str);
 
-const DATAGRAM: Rule = ("MONP-01", "one message in a datagram with TTL 255");
+const DATAGRAM: Rule = ("MONP-01", "one message in a datagram with TTL 255, to the port of MONP");
 const MANDATORY: Rule = ("MONP-02", "the type, then every mandatory element in order");
 const LENGTHS: Rule = ("MONP-03", "lengths that count their values, high octet first");
 const OPTIONAL: Rule = ("MONP-04", "whole optional elements up to the last octet");
@@ -39,6 +40,8 @@ const ALERTING: [Field; 2] = [wire::GROUP, wire::ORIGINATOR];
 pub struct MonpObserver {
     judges_peer: bool,
     judges_ttl: bool,
+    /// The port that the UE must send to.
+    port: u16,
     /// UDP has a checksum, and a line of hex has none.
     can_damage: bool,
     /// Only a case's steps need to know how the UE's messages relate to the rig's.
@@ -60,6 +63,12 @@ impl MonpObserver {
         Self {
             judges_peer: hearing != Hearing::Run,
             judges_ttl: lacks_direct_link(conditions).is_none(),
+            port: conditions
+                .settings
+                .texts
+                .get(PORT)
+                .and_then(|port| port.parse().ok())
+                .unwrap_or(wire::PORT),
             is_for_case: false,
             can_damage: !conditions.is_udp,
             announced: None,
@@ -70,7 +79,6 @@ impl MonpObserver {
 
     fn judge(&self, decoded: &Decoded, burst: &Burst, out: &mut Vec<Observation>) {
         let is_whole = decoded.message.is_some();
-        let wrong_ttl = burst.ttl.filter(|&ttl| self.judges_ttl && ttl != wire::TTL);
         let has_tail = !decoded.tail.is_empty();
         let occasions = [
             (DATAGRAM, is_whole),
@@ -81,8 +89,8 @@ impl MonpObserver {
         ];
         for (rule, has_occasion) in occasions {
             let flaw = decoded.flaws.iter().find(|flaw| rule_of(flaw) == Some(rule));
-            let (breach, is_inferred) = match wrong_ttl.filter(|_| rule == DATAGRAM) {
-                Some(ttl) => (Some(format!("a datagram with TTL {ttl}")), false),
+            let (breach, is_inferred) = match self.wrong_header(burst).filter(|_| rule == DATAGRAM) {
+                Some(breach) => (Some(breach), false),
                 None => {
                     (flaw.map(Flaw::to_string), flaw.is_some_and(|flaw| rests_on_inference(flaw, decoded)))
                 }
@@ -96,6 +104,15 @@ impl MonpObserver {
                 }));
             }
         }
+    }
+
+    /// What is wrong with the datagram itself, as far as the line shows it.
+    fn wrong_header(&self, burst: &Burst) -> Option<String> {
+        if let Some(port) = burst.port.filter(|&port| port != self.port) {
+            return Some(format!("a datagram to port {port}, and not to {}", self.port));
+        }
+        let ttl = burst.ttl.filter(|&ttl| self.judges_ttl && ttl != wire::TTL)?;
+        Some(format!("a datagram with TTL {ttl}"))
     }
 
     fn relate(&mut self, from: Side, decoded: &mut Decoded, out: &mut Vec<Observation>) {

@@ -15,3 +15,5 @@ pub use layout::*;
 
 /// The IP TTL of every datagram (10.2.1.1.1).
 pub const TTL: u8 = 255;
+/// The UDP port that every datagram goes to (10.2.1.1.1 and 11.2.1.1.1).
+pub const PORT: u16 = 8809;
