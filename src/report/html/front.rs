@@ -2,6 +2,7 @@
 
 use super::subject::Subject;
 use crate::judge::acceptance::Assessment;
+use crate::judge::seal::Seal;
 use crate::judge::waiver::Waiver;
 use crate::judge::{Judged, Origin, RequirementStatus};
 use crate::model::{Catalogue, ControlKind, Requirement, Strength};
@@ -49,9 +50,9 @@ impl<'a> Front<'a> {
         };
         let failed = judged.requirements.iter().filter(|(_, verdict)| *verdict == RequirementStatus::Fail);
         Self {
-            device: device(run),
+            device: device(run, catalogue.and_then(Catalogue::own_title)),
             test: test(run, &files, assessment),
-            digests: digests(run, &files, assessment),
+            digests: digests(subject, judged, assessment),
             counts: counts(judged),
             more_failed: failed.clone().count().saturating_sub(MOST_FAILED_SHOWN),
             failed: failed.map(|&(requirement, _)| requirement).take(MOST_FAILED_SHOWN).collect(),
@@ -72,8 +73,9 @@ fn stated(rows: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Row
     rows.into_iter().map(|(label, text)| (label, text.unwrap_or_else(|| NOT_STATED.into()))).collect()
 }
 
-fn device(run: &DeviceRun) -> Rows {
+fn device(run: &DeviceRun, title: Option<&str>) -> Rows {
     let head = &run.head;
+    let usual = format!("{}, {}", head.protocol, head.conditions.role).to_uppercase();
     let identity = &run.head.identity;
     stated([
         ("Device", identity.name.clone()),
@@ -81,7 +83,7 @@ fn device(run: &DeviceRun) -> Rows {
         ("Serial number", facts::distinct(run.parts.iter().flat_map(|part| &part.serial))),
         ("Version", identity.version.clone()),
         ("Firmware", head.firmware.as_ref().map(|firmware| firmware.name.clone())),
-        ("Protocol, role", Some(format!("{}, {}", head.protocol, head.conditions.role).to_uppercase())),
+        ("Protocol, role", Some(title.map_or(usual, String::from))),
     ])
 }
 
@@ -103,14 +105,20 @@ fn origin(origin: Origin) -> String {
     match origin {
         Origin::BuiltIn => "built in".into(),
         Origin::Release(version) => format!("built into release {version}"),
+        Origin::Own => "the user's own".into(),
         Origin::Other => "not the built-in ones".into(),
     }
 }
 
-fn digests(run: &DeviceRun, files: &[&RecordFile], assessment: &Assessment) -> Rows {
-    let records = files.iter().map(|file| ("Record", file.digest.to_string()));
-    let firmware = run.head.firmware.iter().map(|firmware| ("Firmware", firmware.sha256.clone()));
-    records.chain([("Suites", assessment.suites.to_string())]).chain(firmware).collect()
+/// Only a digest that fixes this outcome is offered for signing.
+fn digests(subject: &Subject, judged: &Judged, assessment: &Assessment) -> Rows {
+    let mut rows: Rows = match &subject.seal {
+        Seal::Records(digests) => digests.iter().map(|digest| ("Record", digest.to_string())).collect(),
+        Seal::WithTerms(digest) => vec![("Record, waivers and day", digest.to_string())],
+    };
+    rows.push(("Suites", assessment.suites.to_string()));
+    rows.extend(judged.run.head.firmware.iter().map(|firmware| ("Firmware", firmware.sha256.clone())));
+    rows
 }
 
 fn counts(judged: &Judged) -> Vec<(usize, String)> {
