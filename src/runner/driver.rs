@@ -30,19 +30,18 @@ impl Driver<'_> {
         results: &mut Vec<AttemptResult>,
         mut record: impl FnMut(Attempt),
     ) {
-        let started = self.rig.now();
-        let mut boot_log = Inputs::default();
-        let mut attempt = match self.await_device(&mut boot_log) {
-            Ok(()) => self.attempt_after(boot_log, case),
-            Err(ending) => self.recorded(case, started, boot_log, AttemptResult::unjudged(*ending)),
-        };
         loop {
+            let started = self.rig.now();
+            let mut boot_log = Inputs::default();
+            let attempt = match self.await_device(&mut boot_log) {
+                Ok(()) => self.attempt_after(boot_log, case),
+                Err(ending) => self.recorded(case, started, boot_log, AttemptResult::unjudged(*ending)),
+            };
             results.push(attempt.result.clone());
             record(attempt);
             if !tries::needs_another(results) {
                 return;
             }
-            attempt = self.attempt(case);
         }
     }
 
