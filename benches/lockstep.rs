@@ -67,7 +67,8 @@ fn main() -> Outcome<ExitCode> {
 
     lab.write_bench(&in_lockstep(&["sh", "-c", "\"$0\" | tee answers", st]))?;
     median(1, &mut lab.run(""))?;
-    lab.write_bench(&in_lockstep(&["python3", "-B", "-c", REPLAY, &format!("{KITS}/python")]))?;
+    std::fs::write(lab.folder.path().join("replay.py"), REPLAY)?;
+    lab.write_bench(&in_lockstep(&["python3", "-B", "replay.py", &format!("{KITS}/python")]))?;
     lab.measure("The ST suite, Python", "", REPEATS, Some(5.0))?;
     lab.compare(&verdicts)?;
     let turns = std::fs::read_to_string(lab.folder.path().join("answers"))?.matches("wait").count();

@@ -88,7 +88,8 @@ impl Log {
         News { lines, alarm: unread.alarm.take(), trouble: unread.trouble.take() }
     }
 
-    pub(super) fn forget_alarm(&self) {
+    /// For a device that is started anew, and is not to answer for the last one.
+    pub fn forget_alarm(&self) {
         self.unread().alarm = None;
     }
 

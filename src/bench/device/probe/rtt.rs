@@ -1,10 +1,10 @@
-//! A pair of RTT channels as a stream of octets.
+//! A pair of RTT channels as a stream of octets, and an up channel that carries a log.
 
 use super::error::{Failure, causes};
 use crate::bench::transport::{WRITE_TIMEOUT, Wire};
 use crate::time::Duration;
 use probe_rs::Session;
-use probe_rs::rtt::{self, DownChannel, ScanRegion, UpChannel};
+use probe_rs::rtt::{self, DownChannel, Rtt, ScanRegion, UpChannel};
 use std::io;
 
 /// RTT raises no event, so it is polled.
@@ -17,15 +17,19 @@ pub struct Channels {
     down: DownChannel,
 }
 
+fn attach(session: &mut Session, region: &ScanRegion, timeout: Duration) -> Result<Rtt, Failure> {
+    let mut core = session.core(0).map_err(Failure::RttCore)?;
+    rtt::try_attach_to_rtt(&mut core, timeout.into(), region)
+        .map_err(|cause| Failure::NoRtt { timeout, cause })
+}
+
 pub fn find(
     session: &mut Session,
     region: &ScanRegion,
     name: &str,
     timeout: Duration,
 ) -> Result<Channels, Failure> {
-    let mut core = session.core(0).map_err(Failure::RttCore)?;
-    let block = rtt::try_attach_to_rtt(&mut core, timeout.into(), region)
-        .map_err(|cause| Failure::NoRtt { timeout, cause })?;
+    let block = attach(session, region, timeout)?;
     let address = block.ptr();
     let missing = Failure::NoRttChannel {
         name: name.into(),
@@ -38,6 +42,37 @@ pub fn find(
     match (up, down) {
         (Some(up), Some(down)) => Ok(Channels { address, up, down }),
         _ => Err(missing),
+    }
+}
+
+pub struct LogChannel {
+    /// Of the control block.
+    pub address: u64,
+    up: UpChannel,
+}
+
+impl LogChannel {
+    pub fn find(
+        session: &mut Session,
+        region: &ScanRegion,
+        name: &str,
+        timeout: Duration,
+    ) -> Result<Self, Failure> {
+        let block = attach(session, region, timeout)?;
+        let address = block.ptr();
+        let names = block.up_channels.iter().flat_map(UpChannel::name).map(String::from).collect();
+        let is_wanted =
+            |channel: &UpChannel| channel.name().is_some_and(|found| found.eq_ignore_ascii_case(name));
+        match block.up_channels.into_iter().find(is_wanted) {
+            Some(up) => Ok(Self { address, up }),
+            None => Err(Failure::NoLogChannel { name: name.into(), up: names }),
+        }
+    }
+
+    /// It never waits. It fails once the firmware has restarted, and must then be found again.
+    pub fn read(&mut self, session: &mut Session, buffer: &mut [u8]) -> Result<usize, Failure> {
+        let mut core = session.core(0).map_err(Failure::RttCore)?;
+        self.up.read(&mut core, buffer).map_err(Failure::ReadLog)
     }
 }
 
