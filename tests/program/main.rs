@@ -7,6 +7,7 @@ mod doctor;
 mod files;
 mod install;
 mod lockstep;
+mod log;
 mod manual;
 mod output;
 mod ports;

@@ -6,7 +6,7 @@
 use super::error::BenchError;
 use super::power::Power;
 use super::probe::Probe;
-use crate::bench::config::{Address, Bench, Channel};
+use crate::bench::config::{Address, Bench, Channel, LogSource};
 use crate::bench::host::{Holder, Lock, PortError, Signals, ports};
 use crate::bench::transport;
 use std::collections::BTreeMap;
@@ -47,7 +47,11 @@ impl Bench {
             Some(Channel::Port(line)) => Some(line),
             _ => None,
         };
-        let lines = [self.line(), control].into_iter().flatten();
+        let log = match &self.log.source {
+            Some(LogSource::Port(line)) => Some(line),
+            _ => None,
+        };
+        let lines = [self.line(), control, log].into_iter().flatten();
         lines.map(|line| &line.port).filter(|address| !address.is_unannounced())
     }
 }

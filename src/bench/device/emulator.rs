@@ -4,6 +4,7 @@ use crate::bench::config::{Address, AddressError, Announcement, Command, Emulato
 use crate::bench::host::command::excerpt;
 use crate::bench::host::process::{Process, crash_of};
 use crate::bench::host::{Countdown, Signals};
+use crate::bench::log::Log;
 use crate::bench::transport::time_left;
 use crate::model::Crash;
 use crate::time::Duration;
@@ -66,7 +67,7 @@ pub(super) struct Emulator {
 }
 
 impl Emulator {
-    pub fn start(setup: &EmulatorSetup, image: Option<&Image>) -> Result<Self, EmulatorError> {
+    pub fn start(setup: &EmulatorSetup, image: Option<&Image>, log: Log) -> Result<Self, EmulatorError> {
         let command = setup.command.clone();
         let process = match image {
             Some(image) => setup.command_for(image).process(),
@@ -74,6 +75,7 @@ impl Emulator {
         };
         let (sender, unread) = mpsc::sync_channel(MOST_UNREAD_LINES);
         let sink = move |line: &str| {
+            log.push(line);
             // No one reads once the ports are known.
             let _ = sender.try_send(line.to_owned());
         };

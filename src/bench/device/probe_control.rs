@@ -1,10 +1,14 @@
 //! A probe in the service of the control channel: it resets the board, or carries requests over RTT.
+//! It may read the log too.
 
 use super::probe::{Probe, ProbeError};
 use crate::bench::control::{ControlError, Server, exchange};
+use crate::bench::log::{Source, SourceError};
 use crate::engine::Request;
 use crate::time::Duration;
 use std::sync::{Arc, Mutex, MutexGuard};
+
+const LOG_POLL_PERIOD: Duration = Duration::from_millis(5);
 
 /// The station flashes with it, and the control channel's thread uses it afterwards.
 pub(super) type SharedProbe = Arc<Mutex<Probe>>;
@@ -37,6 +41,26 @@ impl Server for ProbeReset {
             probe.release();
         }
         Ok("ok".into())
+    }
+}
+
+pub(super) struct RttLog {
+    pub probe: Option<SharedProbe>,
+    pub name: String,
+}
+
+impl RttLog {
+    /// Gives the firmware `timeout` to set the channel up.
+    pub fn await_channel(&self, timeout: Duration) -> Result<usize, ControlError> {
+        Ok(lock(&self.probe)?.read_log(&self.name, &mut [], timeout)?)
+    }
+}
+
+impl Source for RttLog {
+    fn read(&mut self, buffer: &mut [u8], _: Duration) -> Result<usize, SourceError> {
+        // RTT raises no event. The control channel can have the probe between two looks.
+        std::thread::sleep(LOG_POLL_PERIOD.into());
+        Ok(lock(&self.probe)?.read_log(&self.name, buffer, Duration::ZERO)?)
     }
 }
 

@@ -5,17 +5,18 @@ use super::claim::Claim;
 use super::emulator::{DeviceExited, Emulator};
 use super::error::BenchError;
 use super::probe::Probe;
-use super::probe_control::{ProbeReset, RttChannel, SharedProbe};
+use super::probe_control::{ProbeReset, RttChannel, RttLog, SharedProbe};
 use crate::bench::config::probe::ProbeSetup;
 use crate::bench::config::{
-    Announcement, Bench, Channel, ControlSetup, EmulatorSetup, Image, LineSetup, Target,
+    Announcement, Bench, Channel, ControlSetup, EmulatorSetup, Image, LineSetup, LogSource, Target,
 };
 use crate::bench::control::{
     ControlCommand, ControlPort, Controller, NoChannel, Operator, ResetCommand, Server, WithReset,
 };
 use crate::bench::host::{Countdown, PortError, Signals, ports};
+use crate::bench::log::{Listener, Log, LogPort, Source};
 use crate::bench::transport::{self, REOPENING_PAUSE, Wire};
-use crate::model::BOOT_TIME;
+use crate::model::{BOOT_TIME, Trouble};
 use crate::time::Duration;
 use std::sync::{Arc, Mutex};
 
@@ -63,6 +64,8 @@ pub struct Station {
     signals: Signals,
     probe: Option<SharedProbe>,
     emulator: Option<Emulator>,
+    pub log: Log,
+    listener: Option<Listener>,
     /// What the probe did, in words.
     pub flashing: Option<String>,
     /// What waited on the line before the device was started.
@@ -86,6 +89,8 @@ impl Station {
             signals: signals.clone(),
             probe: None,
             emulator: None,
+            log: Log::new(&bench.log.fail_on),
+            listener: None,
             flashing: None,
             stale: Vec::new(),
             claim: claim.clone(),
@@ -107,6 +112,7 @@ impl Station {
 
     /// The caller has closed the old ports.
     pub fn restart(&mut self) -> Result<Ports, BenchError> {
+        self.listener = None;
         if self.bench.emulator.is_some() {
             self.emulator = None;
         } else {
@@ -116,13 +122,16 @@ impl Station {
         }
         // What the old device left on the line must not count as the new one's.
         let wire = self.open_early()?;
+        self.log.forget_alarm();
         if self.bench.emulator.is_none() {
+            self.listen_early()?;
             self.claim.power().switch_on(&self.signals)?;
         }
         self.connect(wire.and_then(EarlyLine::if_lasting))
     }
 
     pub fn stop(&mut self) -> Result<(), BenchError> {
+        self.listener = None;
         self.emulator = None;
         self.release_probe();
         self.probe = None;
@@ -164,6 +173,9 @@ impl Station {
 
     fn try_start(&mut self) -> Result<Ports, BenchError> {
         let wire = if self.bench.is_switched() { self.open_early()? } else { None };
+        if self.bench.probe().is_none() {
+            self.listen_early()?;
+        }
         self.claim.power().switch_on(&self.signals)?;
         let wire = self.flash(wire)?;
         self.connect(wire.and_then(EarlyLine::if_lasting))
@@ -209,6 +221,7 @@ impl Station {
         if let Some(wire) = &mut wire {
             self.stale.extend(transport::drain(wire.as_mut()).unwrap_or_default());
         }
+        self.listen_early()?;
         probe.reset()?;
         if !self.control.may_hold_probe() {
             probe.release();
@@ -248,7 +261,7 @@ impl Station {
         if let Some(image) = &image {
             image.check_unchanged()?;
         }
-        self.emulator = Some(Emulator::start(setup, image.as_deref())?);
+        self.emulator = Some(Emulator::start(setup, image.as_deref(), self.log.clone())?);
         Ok(())
     }
 
@@ -260,10 +273,48 @@ impl Station {
             None => (self.open(&line)?, Vec::new()),
         };
         let mut server = self.channel_server()?;
+        self.listen()?;
         if let Some(reset) = self.reset_server() {
             server = Box::new(WithReset { reset, channel: server });
         }
         Ok(Ports { line, wire, controller: Controller::start(&self.control, server), first_words })
+    }
+
+    /// Hears the boot, if the log's port is there already. What waits in it is an earlier device's.
+    fn listen_early(&mut self) -> Result<(), BenchError> {
+        let Some(LogSource::Port(line)) = self.bench.log.source.clone() else { return Ok(()) };
+        if line.is_emulated {
+            return Ok(());
+        }
+        let Some(mut wire) = unless_absent(transport::open(&line))? else { return Ok(()) };
+        let has_lasted = transport::drain(wire.as_mut()).is_ok();
+        if has_lasted { self.listen_to(Box::new(LogPort { line, wire: Some(wire) })) } else { Ok(()) }
+    }
+
+    fn listen(&mut self) -> Result<(), BenchError> {
+        match self.bench.log.source.clone().filter(|_| self.listener.is_none()) {
+            None => Ok(()),
+            Some(LogSource::Port(line)) => {
+                let line = self.as_announced(line, |emulator| &emulator.log_port)?;
+                let wire = Some(self.open(&line)?);
+                self.listen_to(Box::new(LogPort { line, wire }))
+            }
+            Some(LogSource::Rtt(name)) => {
+                let source = RttLog { probe: self.probe.clone(), name };
+                source
+                    .await_channel(self.boot_time())
+                    .map_err(|error| BenchError::Trouble(Trouble::other(error)))?;
+                self.listen_to(Box::new(source))
+            }
+        }
+    }
+
+    fn listen_to(&mut self, source: Box<dyn Source>) -> Result<(), BenchError> {
+        let image = self.image()?;
+        let listener =
+            Listener::start(source, &self.bench.log, image.as_deref(), &self.log, self.reset_time());
+        self.listener = Some(listener.map_err(|error| BenchError::Trouble(Trouble::other(error)))?);
+        Ok(())
     }
 
     /// The line on the port that the emulator names for it, if it names one.

@@ -1,6 +1,6 @@
 //! From a bench to its rig, and to the conditions under which the engine will judge.
 
-use super::interface::Opened;
+use super::interface::{Opened, Rig};
 use super::live::Live;
 use super::memory::Memory;
 use crate::bench::config::{AdapterModel, Bench, Connection, ControlSetup, LineSetup};
@@ -8,6 +8,7 @@ use crate::bench::control::RESET;
 use crate::bench::device::{BenchError, Claim, Station, WhenBusy};
 use crate::bench::host::{PortError, Signals};
 use crate::bench::lockstep::Lockstep;
+use crate::bench::log::Logged;
 use crate::bench::transport;
 use crate::model::{Carrier, Character, Conditions, ControlKind, SerialSettings};
 use crate::record::{LineFacts, LineKind};
@@ -84,7 +85,7 @@ impl Bench {
             is_udp: line.is_udp(),
             commanded: if has_own_reset { vec![RESET.into()] } else { Vec::new() },
             has_real_line: true,
-            crash_watch: if self.emulator.is_some() { CRASH_WATCH } else { Duration::ZERO },
+            crash_watch: if self.has_log() { CRASH_WATCH } else { Duration::ZERO },
         }
     }
 
@@ -133,7 +134,11 @@ impl Bench {
             flashing: station.flashing.take(),
             discarded,
         };
-        let rig = Live::new(self, station, ports, &conditions, signals, origin);
-        Ok(Opened { rig: Box::new(rig), conditions, facts })
+        let log = station.log.clone();
+        let mut rig: Box<dyn Rig> = Box::new(Live::new(self, station, ports, &conditions, signals, origin));
+        if self.has_log() {
+            rig = Box::new(Logged::new(rig, log));
+        }
+        Ok(Opened { rig, conditions, facts })
     }
 }

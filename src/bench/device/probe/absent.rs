@@ -33,6 +33,10 @@ impl Probe {
         match self.0 {}
     }
 
+    pub fn read_log(&mut self, _: &str, _: &mut [u8], _: Duration) -> Result<usize, ProbeError> {
+        match self.0 {}
+    }
+
     pub fn rtt(&mut self, _: &str, _: Duration) -> Result<Box<dyn Wire + '_>, ProbeError> {
         match self.0 {}
     }

@@ -56,6 +56,10 @@ pub enum Failure {
         .up.join(", "), .down.join(", ")
     )]
     NoRttChannel { name: String, up: Vec<String>, down: Vec<String> },
+    #[error("the log needs an up channel named `{name}`; the firmware has [{}]", .up.join(", "))]
+    NoLogChannel { name: String, up: Vec<String> },
+    #[error("{}", causes(.0))]
+    ReadLog(probe_rs::rtt::Error),
 }
 
 impl Failure {
@@ -66,7 +70,10 @@ impl Failure {
             Self::Write(_) => "writing the image",
             Self::Verify => "verifying the image",
             Self::Reset(_) => "resetting the board",
-            Self::RttCore(_) | Self::NoRtt { .. } | Self::NoRttChannel { .. } => "finding RTT",
+            Self::RttCore(_) | Self::NoRtt { .. } | Self::NoRttChannel { .. } | Self::NoLogChannel { .. } => {
+                "finding RTT"
+            }
+            Self::ReadLog(_) => "reading the log",
         }
     }
 }

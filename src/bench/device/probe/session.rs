@@ -28,6 +28,7 @@ pub struct Probe {
     session: Option<Session>,
     /// Finding it takes a search of all RAM.
     rtt_address: Option<u64>,
+    log: Option<rtt::LogChannel>,
     _lock: Lock,
 }
 
@@ -37,7 +38,15 @@ impl Probe {
         let id = select::choose(probes.list(), setup.wanted.as_deref())?;
         let lock =
             Lock::take(&format!("the probe {}", id.selector))?.ok_or_else(|| ProbeError::Busy(id.clone()))?;
-        Ok(Self { setup: setup.clone(), probes, id, session: None, rtt_address: None, _lock: lock })
+        Ok(Self {
+            setup: setup.clone(),
+            probes,
+            id,
+            session: None,
+            rtt_address: None,
+            log: None,
+            _lock: lock,
+        })
     }
 
     /// Puts the image on the board, and says what that took. A reset then starts it.
@@ -66,6 +75,7 @@ impl Probe {
 
     /// RAM outlives a reset, so an old RTT control block is wiped while the core is halted.
     pub fn reset(&mut self) -> Result<(), ProbeError> {
+        self.log = None;
         let rtt_address = self.rtt_address;
         let done = self.session()?.core(0).and_then(|mut core| {
             core.reset_and_halt(HALT_TIMEOUT.into())?;
@@ -81,6 +91,7 @@ impl Probe {
     /// Lets another program use the probe. The next call attaches again.
     pub fn release(&mut self) {
         self.session = None;
+        self.log = None;
     }
 
     /// The pair of RTT channels of this name. The firmware has `timeout` to set them up.
@@ -90,6 +101,25 @@ impl Probe {
         let channels = found.map_err(|failure| self.failed(failure))?;
         self.rtt_address = Some(channels.address);
         Ok(Box::new(rtt::RttWire { channels, session: self.session()? }))
+    }
+
+    /// What the up channel of this name holds. The firmware has `timeout` to set it up.
+    pub fn read_log(
+        &mut self,
+        name: &str,
+        buffer: &mut [u8],
+        timeout: Duration,
+    ) -> Result<usize, ProbeError> {
+        let region = self.rtt_address.map_or(ScanRegion::Ram, ScanRegion::Exact);
+        let found = match self.log.take() {
+            Some(channel) => Ok(channel),
+            None => rtt::LogChannel::find(self.session()?, &region, name, timeout),
+        };
+        let mut channel = found.map_err(|failure| self.failed(failure))?;
+        self.rtt_address = Some(channel.address);
+        let count = channel.read(self.session()?, buffer).map_err(|failure| self.failed(failure))?;
+        self.log = Some(channel);
+        Ok(count)
     }
 
     fn session(&mut self) -> Result<&mut Session, ProbeError> {
