@@ -4,6 +4,7 @@
 //! once it has been handed on, so an input may be of any length.
 
 mod decoder;
+mod dissector;
 mod error;
 mod export;
 mod frame;
@@ -17,6 +18,7 @@ mod summary;
 mod tap;
 
 pub use decoder::Decoder;
+pub use dissector::dissector;
 pub use error::CaptureError;
 pub use export::export;
 pub use frame::{Complaint, Frame, Link, Sink};

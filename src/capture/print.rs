@@ -1,8 +1,10 @@
 //! Frames as text for people, and as JSON Lines.
 
 use super::{CaptureError, Complaint, Frame, Link, Sink, Summary};
+use crate::model::parts::parts;
 use crate::model::text::{brief_hex, hex, is_unprintable, printable, printable_json, push_hex};
-use crate::model::{Message, Value};
+use crate::model::{Catalogue, Message, Value};
+use crate::report::glossary::field_rows;
 use crate::time::Instant;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
@@ -26,12 +28,14 @@ pub enum Style {
 pub struct Printer<W> {
     out: W,
     style: Style,
+    /// Each frame is taken apart into its fields.
+    pub shows_fields: bool,
     text: String,
 }
 
 impl<W: Write> Printer<W> {
     pub fn new(out: W, style: Style) -> Self {
-        Self { out, style, text: String::new() }
+        Self { out, style, shows_fields: false, text: String::new() }
     }
 
     pub fn summary(&mut self, summary: &Summary) -> Result<(), CaptureError> {
@@ -65,10 +69,16 @@ impl<W: Write> Sink for Printer<W> {
 
     fn frame(&mut self, link: &Link, frame: &Frame) -> Result<(), CaptureError> {
         if self.style == Style::Json {
-            return self.json(&JsonFrame::of(link, frame));
+            let parts = self.shows_fields.then(|| json_parts(link, frame));
+            return self.json(&JsonFrame { parts, ..JsonFrame::of(link, frame) });
         }
         self.text.clear();
         push_frame(&mut self.text, link, frame);
+        if self.shows_fields {
+            for row in field_rows(link.protocol, &link.conditions, &frame.octets, &frame.messages) {
+                self.text.extend([&NEXT_LINE[1..], &row, "\n"]);
+            }
+        }
         self.out.write_all(self.text.as_bytes()).map_err(unwritable)
     }
 
@@ -93,13 +103,18 @@ fn one_row(text: &str) -> String {
     printable(text).replace('\n', "\\n")
 }
 
-/// A frame's decoding, without its octets and its time.
+/// A frame's decoding, without its octets and its time. The dissector reads this, so values are whole.
 pub fn one_line(link: &Link, frame: &Frame) -> String {
     let mut text = link.sender(frame.from).map(|from| format!("{}: ", one_row(from))).unwrap_or_default();
     for (index, message) in frame.messages.iter().enumerate() {
         text.extend([if index > 0 { " + " } else { "" }, message.name]);
-        for (name, value) in &message.fields {
-            push_field(&mut text, name, value);
+        for (name, value, value_name) in named_fields(link.protocol.catalogue(), message) {
+            match value {
+                Value::Octets(octets) if octets.len() > LONGEST_VALUE => {
+                    _ = write!(text, " {name}=[{}]", hex(octets, ""))
+                }
+                _ => push_field(&mut text, name, value, value_name),
+            }
         }
     }
     for remark in remarks(frame) {
@@ -129,9 +144,9 @@ fn push_frame(text: &mut String, link: &Link, frame: &Frame) {
         let start = text.len();
         text.extend([if index > 0 { " + " } else { "" }, message.name]);
         wrap(text, start, index > 0);
-        for (name, value) in &message.fields {
+        for (name, value, value_name) in named_fields(link.protocol.catalogue(), message) {
             let start = text.len();
-            push_field(text, name, value);
+            push_field(text, name, value, value_name);
             wrap(text, start, false);
         }
     }
@@ -148,10 +163,27 @@ fn push_frame(text: &mut String, link: &Link, frame: &Frame) {
     text.push('\n');
 }
 
-fn push_field(text: &mut String, name: &str, value: &Value) {
+/// Each field with its value, and that value's name. A day's traffic comes through here, so the message is
+/// looked up only once.
+fn named_fields<'m>(
+    catalogue: &'m Catalogue,
+    message: &'m Message,
+) -> impl Iterator<Item = (&'static str, &'m Value, Option<&'static str>)> {
+    let spec = catalogue.messages.iter().find(|spec| spec.name == message.name);
+    let specs = spec.map_or(&[][..], |spec| &spec.fields);
+    message.fields.iter().map(move |(name, value)| {
+        let spec = specs.iter().find(|spec| !spec.names.is_empty() && spec.name == *name);
+        (*name, value, spec.and_then(|spec| spec.name_of(value)))
+    })
+}
+
+fn push_field(text: &mut String, name: &str, value: &Value, value_name: Option<&str>) {
     text.push(' ');
     text.push_str(name);
     text.push('=');
+    if let Some(value_name) = value_name {
+        return text.push_str(value_name);
+    }
     match value {
         Value::Text(word)
             if word.is_empty() || word.contains(|c| matches!(c, ' ' | '"') || is_unprintable(c)) =>
@@ -199,6 +231,15 @@ struct JsonFrame<'a> {
     messages: &'a [Message],
     complaints: &'a [Complaint],
     notes: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parts: Option<Vec<serde_json::Value>>,
+}
+
+fn json_parts(link: &Link, frame: &Frame) -> Vec<serde_json::Value> {
+    let parts = parts(link.protocol, &link.conditions, &frame.octets).into_iter();
+    parts
+        .map(|part| json!({ "offset": part.range.start, "length": part.range.len(), "fields": part.names }))
+        .collect()
 }
 
 impl<'a> JsonFrame<'a> {
@@ -212,6 +253,7 @@ impl<'a> JsonFrame<'a> {
             messages: &frame.messages,
             complaints: &frame.complaints,
             notes: &frame.notes,
+            parts: None,
         }
     }
 }

@@ -43,6 +43,9 @@ pub struct Options {
     /// Print one JSON object on each line
     #[arg(long)]
     json: bool,
+    /// Show which octets make each field
+    #[arg(long)]
+    fields: bool,
     /// Also write the frames to this file, for Wireshark
     #[arg(long, value_name = "FILE")]
     pcapng: Option<PathBuf>,
@@ -116,8 +119,10 @@ impl Options {
         }
         let out = io::stdout().lock();
         let style = if self.json { Style::Json } else { Style::Text };
+        let mut printer = Printer::new(BufWriter::with_capacity(1 << 16, out), style);
+        printer.shows_fields = self.fields;
         Ok(Outputs {
-            printer: Some(Printer::new(BufWriter::with_capacity(1 << 16, out), style)),
+            printer: Some(printer),
             pcapng: self.pcapng.as_deref().map(PcapngWriter::create).transpose()?,
             summary: Summary::default(),
         })

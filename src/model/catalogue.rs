@@ -81,6 +81,14 @@ impl FieldSpec {
     }
 }
 
+/// Neighbouring octets of a frame that make the same fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub range: std::ops::Range<usize>,
+    /// Empty for what is fixed, or follows from the rest.
+    pub names: Vec<&'static str>,
+}
+
 /// The group of what proves no device is there, since a wrong bit rate gives it too.
 pub const JUNK: &str = "junk";
 

@@ -1,12 +1,14 @@
 //! Why a case did not pass, for the person who must act on it: the requirement, what was expected
 //! and seen, and the frames that led up to it.
 
+use super::difference;
 use super::text::Rows;
 use super::trace::last_messages;
 use super::{log, reasons, words};
 use crate::judge::{Judged, JudgedCase, Reason, Status};
 use crate::model::text::{brief_hex, printable};
-use crate::model::{Finding, Measurement, Outcome, Placement};
+use crate::model::{CaseInfo, Finding, Measurement, Outcome, Placement};
+use crate::protocols::Sources;
 use crate::record::Attempt;
 
 const MESSAGES_SHOWN: usize = 8;
@@ -39,7 +41,7 @@ fn last_frames(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Option
     let miss = reason.miss()?;
     let attempt = attempts.get(miss.attempt)?;
     let conditions = &judged.run.parts[0].conditions;
-    Some(last_messages(judged.protocol?, conditions, attempt, miss.finding.at, MESSAGES_SHOWN))
+    Some(last_messages(judged.protocol?, conditions, attempt, &miss.finding, MESSAGES_SHOWN))
 }
 
 /// One reason, as labelled rows.
@@ -53,27 +55,59 @@ pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Ro
         ));
     }
     if let Some(miss) = reason.miss() {
-        rows.extend(finding_rows(&miss.finding, attempts));
+        rows.extend(reasons::mistiming(miss).map(|lead| ("time", lead)));
+        rows.extend(finding_rows(&miss.finding));
+        let tries = tries(&miss.finding, attempts);
+        if tries.len() > 1 {
+            rows.push(("tries", tries.join("; ")));
+        }
+        rows.extend(places(judged, &miss.finding, attempts));
     }
     rows.extend(reasons::remarks(reason).into_iter().map(|remark| ("note", remark)));
     rows
 }
 
-fn finding_rows(finding: &Finding, attempts: &[Attempt]) -> Rows {
-    let mut rows = vec![
-        ("step", finding.place.to_string()),
-        ("expected", words::expected(finding)),
-        ("seen", words::seen(finding)),
-    ];
+/// What the rig did, what the device had to do, and what it did.
+pub fn finding_rows(finding: &Finding) -> Rows {
+    let mut rows = Rows::new();
+    let lead_up = words::lead_up(finding);
+    if !lead_up.is_empty() {
+        rows.push(("the rig", lead_up.join("; ")));
+    }
+    rows.push(("expected", words::expected(finding)));
+    rows.push(("seen", words::seen(finding)));
     if let Some(measured) = &finding.measured {
         rows.push(("measured", describe(measured)));
     }
-    let tries = tries(finding, attempts);
-    if tries.len() > 1 {
-        rows.push(("tries", tries.join("; ")));
-    }
-    if !finding.octets.is_empty() {
+    if let Some(divergence) = finding.divergence() {
+        let [wanted, seen] = difference::side_by_side(&divergence);
+        rows.extend([("difference", wanted), ("", seen)]);
+    } else if !finding.octets.is_empty() {
         rows.push(("octets", brief_hex(&finding.octets, OCTETS_SHOWN)));
+    }
+    rows
+}
+
+/// The line of the case, then that of the shared step that it led to, and how to read a built-in one.
+fn places(judged: &Judged, finding: &Finding, attempts: &[Attempt]) -> Rows {
+    let place = &finding.place;
+    let id = attempts.first().map(|attempt| &attempt.case);
+    let case = judged.run.head.cases.iter().map(|case| &case.info).find(|info| Some(&info.id) == id);
+    let in_start_state = |case: &&CaseInfo| finding.on_the_way_to.is_some() || case.place.file != place.file;
+    let step = match (&place.called_from, case.filter(in_start_state)) {
+        (Some(caller), _) => format!("{caller}, which calls {place}"),
+        (None, Some(case)) => format!("{}, whose start state has {place}", case.place),
+        (None, None) => place.to_string(),
+    };
+    let mut rows = vec![("step", step)];
+    let is_built_in =
+        |case: &&CaseInfo| Sources::built_in().cases.iter().any(|file| file.name == case.place.file);
+    if let Some(case) = case.filter(is_built_in) {
+        let how = format!(
+            "`stutel-rig explain {}` shows it; `stutel-rig init --suites DIR` writes the files",
+            case.id
+        );
+        rows.push(("", how));
     }
     rows
 }

@@ -1,29 +1,118 @@
 //! Findings and endings in words. The engine and the record hold only data, so every view says the
 //! same thing in the same way.
 
-use crate::model::text::{brief, brief_hex, counted};
+use super::difference;
+use crate::model::text::{brief, brief_hex, counted, listed};
 use crate::model::{
-    Assumption, BOOT_TIME, Cap, Contents, Crash, Difference, Expected, Finding, Landmark, Lapse, Levels,
-    LineErrors, Measurement, Moment, Observed, Outcome, Silence, TimeLimit, Unsettled, Value, Wanted, When,
+    Act, Assumption, BOOT_TIME, Background, Cap, Contents, Crash, Difference, Expected, FLAW, Finding,
+    Landmark, Lapse, Levels, LineErrors, Marked, Measurement, Moment, Observed, Outcome, Silence, TimeLimit,
+    Unsettled, Value, Wanted, When,
 };
 
 /// A silence that forbids more kinds of message than this is just called silence.
 const MOST_FORBIDDEN_NAMED: usize = 4;
-/// Longer octets are shown in brief, which may hide where they differ.
+/// A larger group of messages goes by its own name.
+const MOST_MEMBERS_NAMED: usize = 4;
 const MOST_OCTETS_SHOWN: usize = 16;
+/// Of a field that the rig sent. The frames below show more.
+const MOST_OCTETS_SENT: usize = 8;
+const LONGEST_TEXT_SENT: usize = 40;
+/// The group of every message.
+const ANY: &str = "any";
+
+/// A miss on one line: what the device had to do, and what it did.
+pub fn miss(finding: &Finding) -> String {
+    if finding.divergence().is_some() {
+        return format!("saw {}", seen(finding));
+    }
+    let mut text = format!("expected {}; saw {}", expected(finding), seen(finding));
+    // A time and a crash name their own, and a rule holds whatever the rig did.
+    let is_crash = matches!(finding.seen, Observed::Crash { .. });
+    let has_stimulus = finding.step.is_some() && finding.measured.is_none() && !is_crash;
+    let is_stimulus = |act: &&Act| !matches!(act, Act::Switched { .. });
+    if let Some(act) = finding.background.acts.iter().rfind(is_stimulus).filter(|_| has_stimulus) {
+        text += &format!(" (the rig last {})", deed(act, &finding.background));
+    }
+    text
+}
+
+/// "late in 7 of 20 tries, by at least 33 ms in the last". `None` unless the time was outside its limit.
+pub fn mistiming(finding: &Finding, outside: usize, tries: usize) -> Option<String> {
+    let Measurement { interval, least, most, .. } = *finding.measured.as_ref()?;
+    let late = most.filter(|most| interval.least > *most).map(|most| ("late", interval.least - most));
+    let early = least.filter(|least| interval.most < *least).map(|least| ("early", least - interval.most));
+    let (word, by) = late.or(early).filter(|_| outside > 0)?;
+    Some(match (outside, tries) {
+        (_, 1) => format!("{word} by at least {by}"),
+        (1, _) => format!("{word} in 1 of {tries} tries, by at least {by}"),
+        _ => format!("{word} in {outside} of {tries} tries, by at least {by} in the last"),
+    })
+}
+
+/// What the rig did before the finding, a sentence each.
+pub fn lead_up(finding: &Finding) -> Vec<String> {
+    let background = &finding.background;
+    let start = background.state.as_ref().map(|state| format!("brought the device to the state {state}"));
+    start.into_iter().chain(background.acts.iter().map(|act| deed(act, background))).collect()
+}
+
+fn deed(act: &Act, background: &Background) -> String {
+    let in_brief = |message: &Contents| {
+        let mut text = message.name.clone();
+        for (name, value) in &message.fields {
+            let shown = match value {
+                Value::Octets(octets) if octets.len() > MOST_OCTETS_SENT => {
+                    format!("({} octets)", octets.len())
+                }
+                _ => brief(&named(name, value, background), LONGEST_TEXT_SENT),
+            };
+            text += &format!(" {name}={shown}");
+        }
+        text
+    };
+    match act {
+        Act::Sent(message) => format!("sent {}", in_brief(message)),
+        Act::Asked(request) => format!("requested {}", in_brief(request)),
+        Act::Switched { behaviour, on } => {
+            format!("turned its automatic `{behaviour}` {}", if *on { "on" } else { "off" })
+        }
+    }
+}
 
 /// What the finding's step or rule wanted.
 pub fn expected(finding: &Finding) -> String {
-    let wanted = expectation(&finding.expected);
+    let wanted = expectation(chosen(finding), &finding.background);
     match &finding.on_the_way_to {
         Some(state) => format!("{wanted} on the way to the state {state}"),
         None => wanted,
     }
 }
 
+/// A message with a wrong field has shown which branch of a choice the device took.
+fn chosen(finding: &Finding) -> &Expected {
+    let (Expected::AnyOf(choices), Observed::Differing { name: seen, .. }) =
+        (&finding.expected, &finding.seen)
+    else {
+        return &finding.expected;
+    };
+    let is_taken = |choice: &&Expected| match choice {
+        Expected::Message { name, .. } => {
+            name == seen || finding.background.members(name).is_some_and(|members| members.contains(seen))
+        }
+        _ => false,
+    };
+    match choices.iter().filter(is_taken).collect::<Vec<_>>()[..] {
+        [only] => only,
+        _ => &finding.expected,
+    }
+}
+
 /// What it met.
 pub fn seen(finding: &Finding) -> String {
-    let met = observation(&finding.seen, &finding.expected);
+    if let Some(text) = wrong_octets(finding) {
+        return text;
+    }
+    let met = observation(&finding.seen, &finding.expected, &finding.background);
     let is_timed = matches!(finding.seen, Observed::Timed { .. });
     if is_timed && finding.outcome == Outcome::Inconclusive {
         return met + ", which is too far off to pass and, with no `tolerance` declared, too near to fail";
@@ -31,27 +120,50 @@ pub fn seen(finding: &Finding) -> String {
     met
 }
 
-fn expectation(expected: &Expected) -> String {
+/// Two long values look alike in brief, so this says where they differ.
+fn wrong_octets(finding: &Finding) -> Option<String> {
+    let how = difference::sentence(&finding.divergence()?, &finding.background.holders);
+    let owner = match (&finding.seen, finding.judged_request()) {
+        (Observed::Differing { name, .. }, _) => name.clone(),
+        (Observed::Reply { .. }, Some(verb)) => format!("a reply to `{verb}`"),
+        _ => return None,
+    };
+    Some(match finding.seen.difference()? {
+        Difference::Field { name, .. } => format!("{owner} with a wrong `{name}`: {how}"),
+        _ => format!("{owner} that is not the same again: {how}"),
+    })
+}
+
+fn expectation(expected: &Expected, background: &Background) -> String {
     match expected {
         Expected::Message { name, fields, same_as, when } => {
-            let mut text = format!("{name}{}", wanted_fields(fields));
+            let mut text = kind(name, background) + &wanted_fields(fields, background);
             if let Some(mark) = same_as {
-                text += &format!(" with the octets of `{mark}`");
+                text += &format!(" with the octets of {}", marked(mark, background));
             }
             if let Some(when) = when {
-                text += &format!(" {}", window(when));
+                text += &format!(" {}", window(when, background));
             }
             text
         }
-        Expected::Silence { forbid, when } => silence_wanted(forbid, when.as_ref()),
-        Expected::AnyOf(choices) => choices.iter().map(expectation).collect::<Vec<_>>().join(", or "),
+        Expected::Silence { forbid, when } => silence_wanted(forbid, when.as_ref(), background),
+        Expected::AnyOf(choices) => {
+            let mut each: Vec<String> =
+                choices.iter().map(|choice| expectation(choice, background)).collect();
+            each.dedup();
+            each.join(", or ")
+        }
         Expected::Branch => "one of its branches".into(),
         Expected::Reply { request, fields } => {
-            format!("`{}` to answer{}", brief(request, 60), wanted_fields(fields))
+            format!("`{}` to answer{}", brief(request, 60), wanted_fields(fields, background))
         }
         Expected::Lines(wanted) => levels(wanted),
         Expected::State(states) => format!("the state {}", states.join(" or ")),
-        Expected::Mark(mark) => format!("`{mark}` to come about"),
+        Expected::Mark(mark) => match background.marked(mark) {
+            Some(Marked::Received(name)) => kind(name, background),
+            Some(Marked::Silence) => "the device to fall silent".into(),
+            _ => format!("`{mark}` to come about"),
+        },
         Expected::NothingMore => "nothing more".into(),
         Expected::SignOfLife => "some message in this case, since a pulled cable is silent too".into(),
         Expected::ChanceToSend(message) => format!("the chance to send {message}"),
@@ -65,10 +177,22 @@ fn expectation(expected: &Expected) -> String {
     }
 }
 
-fn observation(seen: &Observed, expected: &Expected) -> String {
+/// A message, or those of a group, by the names that the frames are shown with.
+fn kind(name: &str, background: &Background) -> String {
+    match background.members(name) {
+        Some(members) if members.len() <= MOST_MEMBERS_NAMED => {
+            listed(&members.iter().map(String::as_str).collect::<Vec<_>>(), "or")
+        }
+        Some(_) => format!("any {name} message"),
+        None if name == ANY => "any message".into(),
+        None => name.into(),
+    }
+}
+
+fn observation(seen: &Observed, expected: &Expected, background: &Background) -> String {
     match seen {
-        Observed::Message(message) | Observed::Reply { reply: message, .. } => contents(message),
-        Observed::Differing { name, difference: how } => format!("{name} with {}", difference(how)),
+        Observed::Message(message) | Observed::Reply { reply: message, .. } => contents(message, background),
+        Observed::Differing { name, difference: how } => format!("{name} with {}", wrong(how, background)),
         Observed::Timed { name, after } => format!("{name} after {after}"),
         Observed::Nothing { waited, but: Some(name) } => format!("nothing but {name} in {waited}"),
         Observed::Nothing { waited, but: None } => format!("nothing in {waited}"),
@@ -78,13 +202,13 @@ fn observation(seen: &Observed, expected: &Expected) -> String {
         Observed::State(state) => format!("the state {state}"),
         Observed::Unproved { state, expected, seen } => {
             format!(
-                "{}, where the proof of {state} needs {}",
-                observation(seen, expected),
-                expectation(expected)
+                "{}, where a device in {state} gives {}",
+                observation(seen, expected, background),
+                expectation(expected, background)
             )
         }
         Observed::MarkSet { rounds } => format!("it after {rounds} rounds"),
-        Observed::MarkNotSet { rounds, elapsed } => format!("no sign of it in {rounds} rounds and {elapsed}"),
+        Observed::MarkNotSet { elapsed, .. } => format!("no sign of it in {elapsed}"),
         Observed::NoChance => "no answer to what the rig sent before it".into(),
         Observed::Kept => "that".into(),
         Observed::Babble { octets, messages } => {
@@ -122,78 +246,93 @@ pub fn line_errors(errors: &LineErrors) -> String {
     counted_kinds.map(|(count, kind)| counted(count as usize, kind)).collect::<Vec<_>>().join(", ")
 }
 
-fn contents(message: &Contents) -> String {
+/// A value by its name, if it has one.
+fn named(field: &str, value: &Value, background: &Background) -> String {
+    background.name_of(field, value).map_or_else(|| value.to_string(), String::from)
+}
+
+/// Where a value is the point, its number stands beside its name.
+fn named_in_full(field: &str, value: &Value, background: &Background) -> String {
+    match (background.name_of(field, value), value) {
+        (Some(name), Value::Int(number)) => format!("{name} ({number})"),
+        (Some(name), _) => format!("{name} {value}"),
+        (None, _) => value.to_string(),
+    }
+}
+
+fn contents(message: &Contents, background: &Background) -> String {
     let mut text = message.name.clone();
-    for (name, value) in &message.fields {
-        text += &format!(" {name}={value}");
+    for (name, value) in message.fields.iter().filter(|(name, _)| name != FLAW) {
+        text += &format!(" {name}={}", named(name, value, background));
+    }
+    if let Some((_, flaw)) = message.fields.iter().find(|(name, _)| name == FLAW) {
+        text += &format!(", in which {flaw}");
     }
     text
 }
 
-fn difference(difference: &Difference) -> String {
+fn wrong(difference: &Difference, background: &Background) -> String {
     match difference {
-        Difference::Field { name, seen, wanted } => format!("{name}={seen}{}", closer_look(seen, wanted)),
+        Difference::Field { name, seen, wanted } => {
+            format!("{name}={}{}", named_in_full(name, seen, background), as_text(seen, wanted))
+        }
         Difference::MissingField(name) => format!("no `{name}`"),
-        Difference::Octets { mark, .. } => format!("other octets than `{mark}`"),
+        Difference::Octets { mark, .. } => format!("other octets than {}", marked(mark, background)),
     }
 }
 
-/// What the brief form of a field's octets does not show.
-fn closer_look(seen: &Value, wanted: &Wanted) -> String {
-    let Value::Octets(seen) = seen else { return String::new() };
-    match wanted {
-        Wanted::Is(Some(Value::Octets(wanted))) if wanted.len() > MOST_OCTETS_SHOWN => {
-            let alike = seen.iter().zip(wanted).take_while(|(seen, wanted)| seen == wanted);
-            format!(", which differs from offset {}", alike.count())
-        }
-        Wanted::AllOf(all) => {
-            let has_pattern = all.iter().any(|wanted| matches!(wanted, Wanted::Like(_)));
-            let is_text = seen.iter().all(|octet| (b' '..=b'~').contains(octet));
-            if has_pattern && is_text {
-                format!(", which reads `{}`", brief(&String::from_utf8_lossy(seen), 100))
-            } else {
-                String::new()
-            }
-        }
-        _ => String::new(),
+/// Octets that had to match a pattern are easier to compare with it as text.
+fn as_text(seen: &Value, wanted: &Wanted) -> String {
+    let (Value::Octets(seen), Wanted::AllOf(all)) = (seen, wanted) else { return String::new() };
+    let has_pattern = all.iter().any(|wanted| matches!(wanted, Wanted::Like(_)));
+    let is_text = seen.iter().all(|octet| (b' '..=b'~').contains(octet));
+    if !has_pattern || !is_text {
+        return String::new();
     }
+    format!(", which reads `{}`", brief(&String::from_utf8_lossy(seen), 100))
 }
 
-fn wanted_fields(fields: &[(String, Wanted)]) -> String {
-    fields.iter().map(|(name, wanted)| format!(" {name}={}", wanted_value(wanted))).collect()
+fn wanted_fields(fields: &[(String, Wanted)], background: &Background) -> String {
+    let each =
+        fields.iter().map(|(name, wanted)| format!(" {name}={}", wanted_value(name, wanted, background)));
+    each.collect()
 }
 
-fn wanted_value(wanted: &Wanted) -> String {
-    let shown = |value: &Option<Value>| value.as_ref().map_or("any".into(), Value::to_string);
-    let joined = |all: &[Wanted], word| all.iter().map(wanted_value).collect::<Vec<_>>().join(word);
+fn wanted_value(field: &str, wanted: &Wanted, background: &Background) -> String {
+    let shown = |value: &Option<Value>| match value {
+        Some(value) => named_in_full(field, value, background),
+        None => "any".into(),
+    };
+    let inner = |wanted: &Wanted| wanted_value(field, wanted, background);
+    let joined = |all: &[Wanted], word| all.iter().map(inner).collect::<Vec<_>>().join(word);
     match wanted {
         Wanted::Is(value) => shown(value),
         Wanted::AtLeast(value) => format!("at least {}", shown(value)),
         Wanted::AtMost(value) => format!("at most {}", shown(value)),
         Wanted::EndsWith(value) => format!("ending in {}", shown(value)),
         Wanted::Like(pattern) => format!("like `{pattern}`"),
-        Wanted::Not(inner) => format!("not {}", wanted_value(inner)),
+        Wanted::Not(wanted) => format!("not {}", inner(wanted)),
         Wanted::AnyOf(all) => joined(all, " or "),
         Wanted::AllOf(all) => joined(all, " and "),
-        Wanted::Length(inner) => format!("{} octets", wanted_value(inner)),
+        Wanted::Length(wanted) => format!("{} octets", inner(wanted)),
     }
 }
 
-fn silence_wanted(forbid: &[String], when: Option<&When>) -> String {
+fn silence_wanted(forbid: &[String], when: Option<&When>, background: &Background) -> String {
     let is_named = (1..=MOST_FORBIDDEN_NAMED).contains(&forbid.len());
     let what = if is_named { format!("no {}", forbid.join(" or ")) } else { "silence".into() };
     match when {
         Some(When { limit: TimeLimit::Within(length), since: None }) => format!("{what} for {length}"),
         Some(When { limit: TimeLimit::Within(length), since: Some(since) }) => {
-            format!("{what} for {length} from {}", origin(since))
+            format!("{what} for {length} from {}", origin(since, background))
         }
-        Some(when) => format!("{what} {}", window(when)),
+        Some(when) => format!("{what} {}", window(when, background)),
         None => what,
     }
 }
 
-fn window(when: &When) -> String {
-    let since = when.since.as_ref().map(origin);
+fn window(when: &When, background: &Background) -> String {
+    let since = when.since.as_ref().map(|since| origin(since, background));
     let time = match when.limit {
         TimeLimit::Within(most) => {
             let of = since.map(|since| format!(" of {since}")).unwrap_or_default();
@@ -209,21 +348,36 @@ fn window(when: &When) -> String {
 }
 
 /// What a time counts from.
-fn origin([first, last]: &[Moment; 2]) -> String {
-    let first_name = landmark(first);
-    let last_name = landmark(last);
+fn origin([first, last]: &[Moment; 2], background: &Background) -> String {
+    let first_name = landmark(first, background);
+    let last_name = landmark(last, background);
     match (first, last) {
-        _ if first_name != last_name => format!("{first_name} or {last_name}"),
+        _ if first_name != last_name => format!("{first_name}, or {last_name} if that is later"),
         (Moment::StartOf(_), Moment::StartOf(_)) => format!("the start of {first_name}"),
         (Moment::EndOf(_), Moment::EndOf(_)) => format!("the end of {first_name}"),
         _ => first_name,
     }
 }
 
-fn landmark((Moment::StartOf(landmark) | Moment::EndOf(landmark)): &Moment) -> String {
+fn landmark(
+    (Moment::StartOf(landmark) | Moment::EndOf(landmark)): &Moment,
+    background: &Background,
+) -> String {
     match landmark {
-        Landmark::Mark(name) => format!("`{name}`"),
-        Landmark::Last(kind) => format!("the last {kind}"),
+        Landmark::Mark(name) => marked(name, background),
+        Landmark::Last(kind) if kind == ANY => "the device's last message".into(),
+        Landmark::Last(kind) => format!("the device's last {kind}"),
+    }
+}
+
+fn marked(mark: &str, background: &Background) -> String {
+    match background.marked(mark) {
+        Some(Marked::Sent(name)) => format!("the rig's {name}"),
+        Some(Marked::Received(name)) if name == ANY => "the device's earlier message".into(),
+        Some(Marked::Received(name)) => format!("the device's earlier {name}"),
+        Some(Marked::Request(verb)) => format!("the request `{verb}`"),
+        Some(Marked::Silence) => "the pause before".into(),
+        None => format!("the step marked `{mark}`"),
     }
 }
 
@@ -285,7 +439,10 @@ pub fn lapse(lapse: &Lapse) -> String {
             format!("the rig's own answer took {took}, and the limit is {limit}")
         }
         Lapse::SentOffTime { message, when, took } => {
-            format!("the rig had to send {message} {}, and did so after {took}", window(when))
+            format!(
+                "the rig had to send {message} {}, and did so after {took}",
+                window(when, &Background::default())
+            )
         }
         Lapse::Worded(text) => text.clone(),
     }

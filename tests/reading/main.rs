@@ -1,9 +1,12 @@
-//! `decode`, `monitor` and pcapng: on files, on the virtual clock, and on pseudo-terminals.
+//! The tools at the bench, and the words of a failure: on files, on the virtual clock, and on
+//! pseudo-terminals.
 
 #![cfg(unix)]
 
 mod captures;
+mod console;
 mod exchange;
+mod failures;
 mod files;
 mod frames;
 mod listening;
@@ -11,3 +14,4 @@ mod live;
 #[path = "../program/support.rs"]
 #[allow(dead_code, reason = "the program's other tests use the rest")]
 mod support;
+mod tools;
