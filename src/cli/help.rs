@@ -60,6 +60,28 @@ pub const DIFF: &str = "Examples:
 
 The exit code is 1 if B fails a requirement that A did not.";
 
+pub const CONSOLE: &str = "Examples:
+  stutel-rig console --bench bench.toml
+  stutel-rig console --reference --role udt        # needs no device
+  stutel-rig console --bench bench.toml < steps.txt
+
+`help` at its prompt shows what can be typed. From a pipe, the exit codes are those of `run`.";
+
+pub const EXPLAIN: &str = "Examples:
+  stutel-rig explain ETP-07
+  stutel-rig explain end-access
+  stutel-rig explain ack --role tap-terminal";
+
+pub const ENCODE: &str = "Examples:
+  stutel-rig encode udt poll
+  stutel-rig encode st end-access defect=bad-bcs
+  stutel-rig encode udt message 'element=md(prio=urgent size=40)'";
+
+pub const DISSECTOR: &str = "Examples:
+  stutel-rig dissector > stutel-rig.lua
+
+Put the file among Wireshark's personal Lua plugins, or give it with -X lua_script:FILE.";
+
 pub const DECODE: &str = "Examples:
   stutel-rig decode stutel-rig-out               # the traffic of a run
   stutel-rig decode frames.txt --role st --json

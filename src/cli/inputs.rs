@@ -24,6 +24,8 @@ pub struct Inputs {
     /// Test the rig's own reference devices, on a virtual clock
     #[arg(long)]
     pub reference: bool,
+    #[command(flatten)]
+    character: super::reference::Character,
     /// The device's port: /dev/ttyUSB0, COM3, usb:SERIAL, or rfc2217://, tcp:// or udp://HOST:PORT.
     /// With one --bench, it replaces that file's port
     #[arg(long, conflicts_with = "reference")]
@@ -118,6 +120,7 @@ impl Inputs {
             (None, None) if benches.is_empty() => reference_benches(&suites),
             (None, None) => benches,
         };
+        let benches = self.character.give_to(benches)?;
         let suites =
             benches.iter().map(|bench| suite_for(&suites, bench.role)).collect::<Result<Vec<_>, _>>()?;
         let selection = Selection {

@@ -4,9 +4,13 @@
 //! file only lists the commands and calls the chosen one.
 
 mod check;
+mod console;
 mod decode;
 mod diff;
+mod dissector;
 mod doctor;
+mod encode;
+mod explain;
 mod failure;
 mod faults;
 mod flash;
@@ -20,9 +24,11 @@ mod monitor;
 mod output;
 mod printer;
 mod progress;
+mod reference;
 mod report;
 mod run;
 mod sim;
+mod subject;
 mod terminal;
 
 pub use faults::{Caught, try_fault};
@@ -54,6 +60,18 @@ enum Command {
     /// Show what changed between two runs
     #[command(after_help = help::DIFF)]
     Diff(diff::Arguments),
+    /// Talk to a device by hand, a step at a time
+    #[command(after_help = help::CONSOLE)]
+    Console(console::Arguments),
+    /// Describe a requirement, a case or a message
+    #[command(after_help = help::EXPLAIN)]
+    Explain(explain::Arguments),
+    /// Print the octets of a message, as hex
+    #[command(after_help = help::ENCODE)]
+    Encode(encode::Arguments),
+    /// Print a Wireshark dissector for the rig's captures
+    #[command(after_help = help::DISSECTOR)]
+    Dissector(dissector::Arguments),
     /// Decode hex text, raw octets, a capture or a run's record
     #[command(after_help = help::DECODE)]
     Decode(decode::Arguments),
@@ -93,6 +111,10 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
+        Command::Console(arguments) => console::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
+        Command::Encode(arguments) => encode::run(arguments),
+        Command::Dissector(arguments) => dissector::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Monitor(arguments) => monitor::run(arguments),
         Command::Flash(arguments) => flash::run(arguments),

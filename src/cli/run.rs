@@ -19,6 +19,7 @@ use crate::judge::Exit;
 use crate::judge::waiver::Waivers;
 use crate::protocols::Sources;
 use crate::record::{Folder, Header, Intent, RecordError, Run, Text};
+use crate::report::live::LiveViews;
 use crate::runner::{Exploration, FailFast, Job, Report, supervise};
 use crate::time::Duration;
 use earlier::{Earlier, Purpose};
@@ -73,6 +74,9 @@ pub struct Arguments {
     /// What --explore draws its cases from
     #[arg(long, value_name = "N", default_value_t = 1, requires = "explore")]
     seed: u64,
+    /// Print every frame, control request and log line as it happens
+    #[arg(long)]
+    trace: bool,
     #[command(flatten)]
     format: Format,
 }
@@ -93,6 +97,9 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     let waivers =
         jobs.iter_mut().map(|job| take_waivers(job, &arguments, &sources)).collect::<Result<Vec<_>, _>>()?;
+    for job in &mut jobs {
+        job.is_traced = arguments.trace;
+    }
     if arguments.fail_fast {
         let has_failed = Arc::default();
         for (job, waivers) in jobs.iter_mut().zip(&waivers) {
@@ -151,10 +158,16 @@ fn carry_out(jobs: Vec<Job>, copies: usize, mut keeper: Keeper, interrupted: &Ar
         }
         (job, opened, signals)
     };
-    let opened = jobs.iter().flat_map(|job| job.clone().into_copies(copies)).map(open).collect();
+    let opened: Vec<_> = jobs.iter().flat_map(|job| job.clone().into_copies(copies)).map(open).collect();
+    let mut views = LiveViews::new(&opened);
     let mut progress = Progress::new(&jobs, copies);
     supervise(opened, |device, report| match report {
         Report::CaseEnded(case) => progress.case_ended(device, &keeper.run.devices[device], &case),
+        Report::Tap(job, tap) => {
+            for line in views.lines(job, tap) {
+                progress.say(line);
+            }
+        }
         Report::Closing => {}
         Report::Entry(entry) => {
             keeper.keep(entry, is_real_time);

@@ -47,7 +47,7 @@ pub fn complain(text: impl Into<Styled>) {
     });
 }
 
-fn coloured(text: &Styled) -> String {
+pub fn coloured(text: &Styled) -> String {
     let mut painted = String::new();
     for (tone, piece) in text.pieces() {
         let style = style_of(*tone);

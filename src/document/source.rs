@@ -32,6 +32,7 @@ impl Span {
         Place {
             file: self.source.name.clone(),
             line: self.source.line_starts.partition_point(|&start| start <= self.range.start),
+            called_from: None,
         }
     }
 

@@ -1,6 +1,9 @@
 //! One attempt at a case: it feeds inputs to the stage, gives the steps their turns, and decides
 //! what a halt means for the rest.
 
+pub(super) mod manual;
+
+use super::background::History;
 use super::findings::{Comparison, Position};
 use super::flow::{Flow, Turn};
 use super::halt::Halt;
@@ -33,6 +36,7 @@ pub struct Attempt<'a> {
     started: Instant,
     flow: Flow<'a>,
     stage: Stage<'a>,
+    history: History<'a>,
     given: Given,
     state: State,
 }
@@ -61,7 +65,8 @@ impl<'a> Attempt<'a> {
     ) -> Self {
         let flow = Flow::new(&case.steps);
         let stage = Stage::new(protocol, conditions, position(case, &flow, started));
-        Self { case, started, flow, stage, given: Given::default(), state: State::Running }
+        let history = History::new(protocol, conditions);
+        Self { case, started, flow, stage, history, given: Given::default(), state: State::Running }
     }
 
     pub fn handle(&mut self, input: &Input) {
@@ -129,7 +134,8 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    pub fn finish(self) -> AttemptResult {
+    pub fn finish(mut self) -> AttemptResult {
+        self.history.complete(self.stage.findings.all_mut(), self.case);
         let finished = self.finished_requirements();
         let ending = match self.state {
             State::Running => Ending::Interrupted,
@@ -183,6 +189,7 @@ impl<'a> Attempt<'a> {
             Ok(Turn::Waiting(wake)) => return Some(wake),
             Ok(Turn::Again) => {}
             Ok(Turn::Done(mark)) => {
+                self.history.note(step, mark.as_deref(), self.stage.now());
                 self.stage.marks.leave(step, mark.map(|mark| *mark));
                 self.flow.complete_step();
             }

@@ -89,6 +89,10 @@ impl<'a> Findings<'a> {
         self.list.iter().filter(move |finding| finding.requirement.as_deref() == Some(requirement))
     }
 
+    pub fn all_mut(&mut self) -> &mut [Finding] {
+        &mut self.list
+    }
+
     pub fn into_result(self, ending: Ending, finished: BTreeSet<String>) -> AttemptResult {
         AttemptResult {
             findings: self.list,
@@ -267,5 +271,6 @@ fn finding(
         measured: comparison.measured,
         octets: comparison.octets,
         rests_on: Vec::new(),
+        background: Default::default(),
     }
 }

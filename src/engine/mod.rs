@@ -28,6 +28,8 @@
 //! | File | Knows |
 //! |---|---|
 //! | `attempt` | How the others fit together |
+//! | `attempt/manual` | How to take steps a few at a time, for the console |
+//! | `background` | What the rig did, and what else a reader needs beside a miss |
 //! | `flow` | Which step is next |
 //! | `steps` | What each kind of step does with one turn |
 //! | `halt` | Why a step cannot go on |
@@ -39,6 +41,7 @@
 //! | `window`, `span` | What a step's window comes to, and where a time lies in it |
 
 mod attempt;
+mod background;
 mod findings;
 mod flow;
 mod halt;
@@ -57,4 +60,5 @@ mod window;
 mod tests;
 
 pub use attempt::Attempt;
+pub use attempt::manual::Manual;
 pub use output::{Output, Request, Wake};

@@ -8,7 +8,7 @@ use crate::time::{Duration, Instant, Interval};
 use rstest::rstest;
 
 fn place() -> Place {
-    Place { file: "s.toml".into(), line: 1 }
+    Place { file: "s.toml".into(), line: 1, called_from: None }
 }
 
 fn case(ids: &str) -> CaseInfo {
@@ -52,6 +52,7 @@ fn finding(word: &str) -> Finding {
         at: Instant::START,
         expected: Expected::NothingMore,
         seen: Observed::Silence,
+        background: Default::default(),
         measured: more.contains('m').then(|| Measurement {
             interval,
             least: None,

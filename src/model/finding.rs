@@ -3,6 +3,7 @@
 //! A finding is no verdict. Whether a miss fails the device depends on the other attempts and on
 //! what the miss rests on, and the judge decides that from the whole run.
 
+use super::background::Background;
 use super::comparison::{Expected, Observed};
 use super::requirement::Place;
 use super::text::hex_string;
@@ -32,6 +33,8 @@ pub struct Finding {
     #[serde(with = "hex_string")]
     pub octets: Vec<u8>,
     pub rests_on: Vec<Assumption>,
+    #[serde(default, skip_serializing_if = "Background::is_empty")]
+    pub background: Background,
 }
 
 /// Where the rig saw what it judged.

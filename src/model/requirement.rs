@@ -31,6 +31,9 @@ pub struct Requirement {
 pub struct Place {
     pub file: Arc<str>,
     pub line: usize,
+    /// For a step of a sequence or a proof: the line of the case that led to it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub called_from: Option<Arc<Place>>,
 }
 
 impl fmt::Display for Place {

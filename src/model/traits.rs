@@ -39,6 +39,22 @@ pub trait Protocol: Sync {
         Err(Unsendable::Wrong(format!("{} cannot be built", element.name)))
     }
 
+    /// The inverse of [`Self::build`]. An element that is not sound has a `flaw`.
+    fn element(&self, _octets: &[u8], _conditions: &Conditions) -> Option<Message> {
+        None
+    }
+
+    /// The parts of a frame that are no field, such as its delimiters and its checksum.
+    fn framing(&self, _frame: &[u8]) -> Vec<super::Part> {
+        Vec::new()
+    }
+
+    /// Why this message, as a listener reads it, could reach a stranger over a real network. The
+    /// console asks before it sends. A machine has carried out the requests in `controlled`.
+    fn hazard(&self, _message: &Message, _conditions: &Conditions, _controlled: &[String]) -> Option<String> {
+        None
+    }
+
     /// A reference device, switched on at the clock's start. `None` for an unknown role or fault.
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>>;
 

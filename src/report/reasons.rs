@@ -11,8 +11,9 @@ use crate::record::Stop;
 /// One line, which starts with the requirement's id if there is one.
 pub fn headline(reason: &Reason) -> String {
     let mut parts = Vec::new();
-    if let Some(Miss { finding, .. }) = reason.miss() {
-        parts.push(format!("expected {}; saw {}", words::expected(finding), words::seen(finding)));
+    if let Some(miss) = reason.miss() {
+        let lead = mistiming(miss).map(|lead| lead + ": ").unwrap_or_default();
+        parts.push(lead + &words::miss(&miss.finding));
     }
     parts.extend(remarks(reason));
     let line = parts.join("; ");
@@ -33,9 +34,15 @@ pub fn remarks(reason: &Reason) -> Vec<String> {
     }
 }
 
+/// How often a time was outside its limit, and by how much.
+pub fn mistiming(miss: &Miss) -> Option<String> {
+    let tally = miss.tally?;
+    words::mistiming(&miss.finding, tally.outside, tally.outside + tally.undecided + tally.inside)
+}
+
 fn remarks_on_miss(miss: &Miss) -> Vec<String> {
     let mut remarks = Vec::new();
-    if let Some(tally) = miss.tally {
+    if let Some(tally) = miss.tally.filter(|_| mistiming(miss).is_none()) {
         remarks.push(format!(
             "tries: {} outside the limit, {} too close to call, {} inside",
             tally.outside, tally.undecided, tally.inside

@@ -87,6 +87,7 @@ impl Driver<'_> {
 
     fn attempt_after(&mut self, mut inputs: Inputs, case: &Case) -> Attempt {
         let started = self.rig.now();
+        self.rig.begin_attempt(&case.info.id);
         let engine = engine::Attempt::new(case, self.protocol, self.conditions, started);
         let driven = catch_unwind(AssertUnwindSafe(|| drive(engine, self.rig, &mut inputs)));
         let result = driven.unwrap_or_else(|_| AttemptResult::unjudged(Ending::Broken(Trouble::Panic)));

@@ -28,6 +28,8 @@ pub struct Job {
     earlier: BTreeMap<String, Vec<AttemptResult>>,
     pub exploration: Option<Exploration>,
     pub fail_fast: Option<FailFast>,
+    /// It reports all that passes on its line.
+    pub is_traced: bool,
     /// Which copy of the bench this is, from 0, and the cases that were dealt to it.
     pub copy: usize,
     hand: Option<BTreeSet<String>>,
@@ -77,6 +79,7 @@ impl Job {
             earlier: BTreeMap::new(),
             exploration: None,
             fail_fast: None,
+            is_traced: false,
             copy: 0,
             hand: None,
         }

@@ -4,6 +4,7 @@
 //! its checks are decided. A [`Job`] is all the cases of one device. [`supervise`] gives each job a
 //! thread, and hands what they report to whoever writes the record.
 
+pub mod console;
 mod driver;
 mod exploration;
 mod fail_fast;
@@ -12,6 +13,7 @@ mod obstacles;
 mod probes;
 mod session;
 mod supervisor;
+mod tap;
 mod work;
 
 pub use driver::Driver;
@@ -20,4 +22,5 @@ pub use fail_fast::FailFast;
 pub use job::Job;
 pub use probes::{has_passed, probes};
 pub use supervisor::supervise;
+pub use tap::{Tap, Tapped};
 pub use work::Report;

@@ -4,6 +4,7 @@
 //! on a line's thread. A job that shows no heartbeat for ten seconds is closed as broken.
 
 use super::job::Job;
+use super::tap::Tapped;
 use super::work::Report;
 use crate::bench::{BenchError, Opened, Signals};
 use crate::model::Trouble;
@@ -34,6 +35,8 @@ pub fn supervise(
         }
         let device = stops.len() - 1;
         let sender = sender.clone();
+        let opened =
+            opened.map(|opened| if job.is_traced { traced(opened, &job, thread, &sender) } else { opened });
         running.insert(thread, Watch { device, signals, last_beat: 0, still_periods: 0, is_closing: false });
         std::thread::spawn(move || {
             job.run(device, opened, &mut |report| {
@@ -75,6 +78,17 @@ fn hung(running: &mut BTreeMap<usize, Watch>) -> Option<(usize, Report)> {
         }
     }
     hung
+}
+
+/// A real line must not wait for its trace, and a virtual one has the time.
+fn traced(opened: Opened, job: &Job, thread: usize, sender: &mpsc::SyncSender<(usize, Report)>) -> Opened {
+    let sender = sender.clone();
+    let can_wait = !job.bench.is_real_time();
+    let offer = move |tap| {
+        let report = (thread, Report::Tap(thread, tap));
+        if can_wait { sender.send(report).is_ok() } else { sender.try_send(report).is_ok() }
+    };
+    Opened { rig: Box::new(Tapped::new(opened.rig, offer)), ..opened }
 }
 
 struct Watch {

@@ -2,6 +2,7 @@
 
 use super::exploration::Exploration;
 use super::fail_fast::FailFast;
+use super::tap::Tap;
 use crate::bench::Bench;
 use crate::model::AttemptResult;
 use crate::record::{DeviceHead, Entry};
@@ -24,6 +25,8 @@ pub(super) struct Work<'a> {
 pub enum Report {
     Entry(Entry),
     CaseEnded(String),
+    /// Only from a job that is traced, with its place among all the jobs.
+    Tap(usize, Tap),
     /// No more calls are made on the port.
     Closing,
 }

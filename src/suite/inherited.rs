@@ -4,6 +4,7 @@
 use super::messages::{joined, kinds};
 use super::scope::Scope;
 use crate::document::{Node, Problem, Table};
+use crate::model::Place;
 use std::sync::Arc;
 
 /// What a miss is charged to.
@@ -24,6 +25,8 @@ pub(super) struct Inherited {
     pub allow: Arc<[&'static str]>,
     pub rests_on: Vec<&'static str>,
     pub depth: usize,
+    /// The case's own step that calls these.
+    pub called_from: Option<Arc<Place>>,
 }
 
 impl Inherited {
@@ -37,7 +40,14 @@ impl Scope<'_> {
     /// What is inherited from outside every case.
     pub fn outermost(&self) -> Inherited {
         let allow = self.library.allow.clone();
-        Inherited { charge: Charge::Prepare, should: false, allow, rests_on: Vec::new(), depth: 0 }
+        Inherited {
+            charge: Charge::Prepare,
+            should: false,
+            allow,
+            rests_on: Vec::new(),
+            depth: 0,
+            called_from: None,
+        }
     }
 
     /// `outer`, with what a case or a step adds in `table`.

@@ -31,6 +31,7 @@ mod step_kind;
 mod steps;
 mod substitute;
 mod texts;
+pub mod typed;
 mod values;
 mod windows;
 

@@ -13,7 +13,7 @@ use super::scope::Scope;
 use super::step_kind::StepKind;
 use super::substitute::{Values, layer};
 use crate::document::{Node, Problem, Table};
-use crate::model::ModemLine;
+use crate::model::{ModemLine, Place};
 use std::sync::Arc;
 
 /// The steps that may come first in a branch, and so choose it.
@@ -41,7 +41,10 @@ impl Scope<'_> {
         let number = self.count_step(node, outer)?;
         let table = node.table()?;
         let (kind, value) = StepKind::of(table, self.problems)?;
-        let inner = self.inherit(table, outer)?;
+        let mut inner = self.inherit(table, outer)?;
+        if self.calls.is_empty() && matches!(kind, StepKind::Call | StepKind::Reach) {
+            inner.called_from = Some(Arc::new(node.span.place()));
+        }
         let read = match kind {
             StepKind::Call => return self.call(value, table.get("with"), &inner),
             StepKind::Send => self.send(value, table),
@@ -73,7 +76,7 @@ impl Scope<'_> {
         };
         Ok(vec![Step {
             number,
-            place: node.span.place(),
+            place: Place { called_from: outer.called_from.clone(), ..node.span.place() },
             requirement,
             should: inner.should,
             allow,

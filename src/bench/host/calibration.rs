@@ -90,13 +90,18 @@ pub(super) fn stored(key: &str) -> Option<Calibration> {
     is_the_one.then_some(calibration)
 }
 
-fn path_of(key: &str) -> Option<PathBuf> {
+/// Where the rig keeps what it remembers for this user.
+pub fn state_folder() -> Option<PathBuf> {
     let named = ["XDG_STATE_HOME", "LOCALAPPDATA"]
         .into_iter()
         .find_map(|name| std::env::var_os(name).filter(|folder| !folder.is_empty()));
     let state = named.map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    Some(state.join("stutel-rig"))
+}
+
+fn path_of(key: &str) -> Option<PathBuf> {
     let digest = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(key.as_bytes());
-    Some(state.join(format!("stutel-rig/calibration-{digest:016x}.json")))
+    Some(state_folder()?.join(format!("calibration-{digest:016x}.json")))
 }
 
 #[cfg(test)]

@@ -29,6 +29,9 @@ pub trait Rig: Send {
         Ok(false)
     }
 
+    /// An attempt at the case with this id begins.
+    fn begin_attempt(&mut self, _case: &str) {}
+
     /// Starts a device that seems to hang again, by whatever means the bench has: its program, a
     /// reset or its power. False if the bench has none.
     fn restart(&mut self) -> Result<bool, BenchError> {

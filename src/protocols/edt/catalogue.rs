@@ -54,6 +54,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         },
     ],
     layouts: Element::VARIANTS.into(),
+    meanings: sdp::MEANINGS.into(),
     untestable: "the OSI session and X.25 that carry SDP in service, which the test port bypasses",
     ..Catalogue::default()
 });

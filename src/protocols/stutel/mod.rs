@@ -17,6 +17,8 @@ mod faults;
 #[cfg(feature = "host")]
 mod observer;
 #[cfg(feature = "host")]
+mod parts;
+#[cfg(feature = "host")]
 mod protocol;
 #[cfg(feature = "host")]
 mod suites;

@@ -56,6 +56,18 @@ impl Protocol for Stutel {
         Ok(sdp::encode(&layout, form, &element)?)
     }
 
+    fn element(&self, octets: &[u8], conditions: &Conditions) -> Option<Message> {
+        super::parts::element(octets, conditions)
+    }
+
+    fn framing(&self, frame: &[u8]) -> Vec<crate::model::Part> {
+        super::parts::framing(frame)
+    }
+
+    fn hazard(&self, message: &Message, conditions: &Conditions, controlled: &[String]) -> Option<String> {
+        super::parts::hazard(message, conditions, controlled)
+    }
+
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {
         let quirks = match &character.fault {
             Some(name) => fault::change_named(faults::of_role(role), name)?,

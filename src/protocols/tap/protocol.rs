@@ -27,6 +27,20 @@ impl Protocol for Tap {
         Box::new(tester::TapTester::new(conditions))
     }
 
+    fn hazard(
+        &self,
+        message: &crate::model::Message,
+        conditions: &Conditions,
+        _: &[String],
+    ) -> Option<String> {
+        let pager = message.text(catalogue::PAGER).filter(|_| conditions.role == TERMINAL)?;
+        let declared = |name| conditions.settings.texts.get(name).map(String::as_str);
+        let is_declared = [catalogue::PAGER, catalogue::UNKNOWN_PAGER].map(declared).contains(&Some(pager));
+        (!is_declared).then(|| {
+            format!("the terminal would send a real page to {pager}: declare a `pager` that may receive tests, and page that")
+        })
+    }
+
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {
         match role {
             ENTRY => {

@@ -6,7 +6,7 @@
 use crate::model::text::{brief, brief_hex};
 use crate::model::{Finding, Outcome, Placement, Seen, Side, Value};
 use crate::record::Attempt;
-use crate::report::trace::{Row, What};
+use crate::report::trace::{Row, What, offender};
 use crate::report::words;
 use crate::time::Instant;
 
@@ -82,28 +82,6 @@ fn first_miss(steps: &[Step]) -> usize {
     steps.iter().position(|step| step.class == "miss").unwrap_or(steps.len())
 }
 
-/// A step's finding is made at the end of its message, and a rule's as soon as that is whole.
-fn offender(rows: &[Row], finding: &Finding) -> Option<usize> {
-    let distance = |row: &Row| match &row.what {
-        What::Message(seen, _) if seen.from == Side::Device && seen.octets == finding.octets => {
-            // One frame may hold several messages.
-            Some((
-                (seen.end.latest - finding.at).as_micros().unsigned_abs(),
-                !words::seen(finding).starts_with(seen.message.name),
-            ))
-        }
-        What::Reply(_) if finding.judged_request().is_some() && row.at <= finding.at => {
-            Some(((finding.at - row.at).as_micros().unsigned_abs(), false))
-        }
-        _ => None,
-    };
-    rows.iter()
-        .enumerate()
-        .filter_map(|(index, row)| Some((distance(row)?, index)))
-        .min()
-        .map(|(_, index)| index)
-}
-
 fn tell(finding: &Finding) -> String {
     let id = finding.requirement.as_ref().map(|id| format!("{id}: ")).unwrap_or_default();
     let remark = match finding.outcome {
@@ -126,6 +104,7 @@ fn step(row: &Row, time: String, origin: Instant) -> Step {
         }
         What::Request(line) => ("out aside", format!("control: {line}")),
         What::Reply(line) => ("in aside", format!("control: {line}")),
+        What::Crash(how) => ("in aside", how.clone()),
         What::Lines(levels) => ("in aside", format!("lines: {levels}")),
         What::Log(text) => ("in aside", format!("log: {text}")),
     };

@@ -2,6 +2,7 @@
 
 use strum::VariantNames;
 pub mod controls;
+mod meanings;
 pub mod messages;
 mod roles;
 
@@ -47,6 +48,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         advice: "the UDT may be full of the rig's downlinks: empty its store, and run again",
     }],
     layouts: sdp::Element::VARIANTS.into(),
+    meanings: [meanings::MEANINGS, sdp::MEANINGS].concat(),
     untestable: "the request to send unencrypted (clauses 11 and 15.2), which has no coding, and the V.28 levels",
     ..Catalogue::default()
 });
