@@ -2,7 +2,7 @@
 
 use super::catalogue::CATALOGUE;
 use super::wire::RfsiCoding;
-use super::wire::tdu::id;
+use super::wire::tdu::{Style, id};
 use super::wire::translation::Escapes;
 use crate::model::Settings;
 use crate::protocols::sdp::Layout;
@@ -23,10 +23,12 @@ pub struct Choices {
     pub save_group: u8,
     pub response_bcs: bool,
     pub escapes: Escapes,
+    pub style: Style,
     pub attempts: u8,
     pub gives_up_by_t_abort: bool,
     pub acks_requests: bool,
     pub refuses_duplicates: bool,
+    pub takes_crossing_as_ack: bool,
     pub timer_from_first_octet: bool,
     pub sends_254_short: bool,
     pub save_counts_header: bool,
@@ -52,6 +54,12 @@ impl Choices {
             save_group: if is("save-group", "31") { 0x31 } else { 0x30 },
             response_bcs: is("response-bcs", "present"),
             escapes: if is("bare-7d", "escaped") { Escapes::NeededAnd7D } else { Escapes::Needed },
+            style: Style {
+                offers_basic_kernel: is("associate-form", "class-03"),
+                implies_confirmation: is("associate-form", "no-4c"),
+                ..Style::default()
+            },
+            takes_crossing_as_ack: is("crossing-data", "ack"),
             attempts: if is("attempts", "6") { 6 } else { 5 },
             gives_up_by_t_abort: is("give-up", "t-abort"),
             acks_requests: is("request-ack", "ack"),

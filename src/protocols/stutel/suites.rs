@@ -16,6 +16,8 @@ pub const SUITES: SuiteFiles = SuiteFiles {
         "stutel/udt-start-up.toml",
         "stutel/transport.toml",
         "stutel/application.toml",
+        "stutel/readings.toml",
+        "stutel/every-frame.toml",
         "stutel/st-timers.toml",
         "stutel/udt-timers.toml",
         "stutel/st-uplinks.toml",

@@ -1,5 +1,6 @@
 //! The seeded faults of the application layer (TDU), for either role.
 
+use super::conduct::STAND_IN;
 use super::octets::patch;
 use super::seed::{Change, fault};
 use crate::protocols::fault::Fault;
@@ -9,9 +10,6 @@ use crate::protocols::stutel::reference::regime::Regime;
 use crate::protocols::stutel::wire::MAX_BLOCK;
 use crate::protocols::stutel::wire::tdu::{Block, Item, NOT_PRE_EMPTING, PRE_EMPTING, Tdu, code, reason};
 use crate::time::Duration;
-
-/// No true reason has this value, so it can stand for another TDU.
-const STAND_IN: Outgoing = Outgoing::Exception(0);
 
 pub fn all() -> Vec<Fault<Change>> {
     [requests(), errors(), messages()].into_iter().flatten().collect()

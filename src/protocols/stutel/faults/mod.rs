@@ -2,6 +2,7 @@
 //! application layers can be seeded in either role.
 
 mod application;
+mod conduct;
 mod octets;
 mod seed;
 mod st;
@@ -38,5 +39,6 @@ pub fn infos() -> Vec<FaultInfo> {
 fn shared() -> Vec<Fault<Change>> {
     let mut faults = transport::all();
     faults.extend(application::all());
+    faults.extend(conduct::all());
     faults
 }

@@ -6,9 +6,9 @@ use crate::protocols::fault::Fault;
 use crate::protocols::stutel::reference::event::{Emission, Event, Notice, Outgoing, Timer};
 use crate::protocols::stutel::reference::quirk::{Quirk, dropped, instead};
 use crate::protocols::stutel::reference::regime::Regime;
-use crate::protocols::stutel::wire::ENQ;
-use crate::protocols::stutel::wire::signalling::Signalling;
+use crate::protocols::stutel::wire::signalling::{Network, Signalling};
 use crate::protocols::stutel::wire::tdu::{NOT_PRE_EMPTING, PRE_EMPTING, Tdu, code};
+use crate::protocols::stutel::wire::{ENQ, MAX_ELEMENT};
 use crate::time::Duration;
 
 const ONE_ENQ: Emission = Emission::Raw(&[ENQ]);
@@ -61,6 +61,17 @@ fn start_up() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
+            "ST-03",
+            "window-mostly-20ms",
+            "listens for only 20 ms after two poll signals in three",
+            Quirk::Event(|event, memory, _| match event {
+                Event::Start(Timer::Presence, _) if memory.tick() % 3 != 2 => {
+                    instead([Event::Start(Timer::Presence, Duration::from_millis(20))])
+                }
+                _ => None,
+            }),
+        ),
+        fault(
             "ST-04",
             "window-120ms",
             "listens for the presence signal for 120 ms",
@@ -104,6 +115,18 @@ fn start_up() -> Vec<Fault<Change>> {
             Quirk::Data(|outgoing, data, _| {
                 if let Outgoing::Typed(Notice::Status(_)) = outgoing {
                     patch(data, &[3, 2, 0], &[3, 9, 0]);
+                }
+            }),
+        ),
+        fault(
+            "ST-07",
+            "no-network-status",
+            "leaves the network status out of its status",
+            Quirk::Data(|outgoing, data, _| {
+                if let Outgoing::Typed(Notice::Status(_)) = outgoing {
+                    data.drain(5..8);
+                    data[1] -= 3;
+                    data[3] -= 3;
                 }
             }),
         ),
@@ -258,6 +281,24 @@ fn uplinks() -> Vec<Fault<Change>> {
         )
         .also(&["ST-15"], "the RTA of a long uplink is wrong in the same way"),
         fault(
+            "ST-13",
+            "reports-before-radio",
+            "sends the RTA of an uplink of 200 octets before the radio has it",
+            Quirk::Event(|event, memory, cx| match event {
+                Event::Arrived { long: false } if cx.stores.incoming.len() == 200 => {
+                    let id_local = *cx.stores.incoming.get(2..)?.first_chunk()?;
+                    cx.send(Outgoing::Typed(Notice::Rta(id_local)));
+                    memory.tick();
+                    None
+                }
+                Event::Send(Outgoing::Typed(Notice::Rta(_))) if memory.count > 0 => {
+                    // The first is the early one, and the second the true one.
+                    (memory.tick() == 3).then(|| memory.forget().or(dropped()))?
+                }
+                _ => None,
+            }),
+        ),
+        fault(
             "ST-14",
             "short-nrta",
             "sends an NRTA of five octets",
@@ -372,6 +413,28 @@ fn downlinks() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
+            "ST-20",
+            "cuts-253",
+            "loses the last octet of a downlink of 253 octets",
+            Quirk::Event(|event, _, cx| {
+                if event == Event::Send(Outgoing::Typed(Notice::Message)) && cx.stores.outgoing.len() == 253 {
+                    cx.stores.outgoing.pop();
+                }
+                None
+            }),
+        ),
+        fault(
+            "SDP-09",
+            "clears-chiff-in-long",
+            "clears the mark of encryption in a long downlink",
+            Quirk::Event(|event, _, cx| {
+                if let Event::Send(Outgoing::Save { .. }) = event {
+                    cx.stores.outgoing[0] &= !0x03;
+                }
+                None
+            }),
+        ),
+        fault(
             "ST-21",
             "same-file-name",
             "gives every downlink the same name",
@@ -414,6 +477,34 @@ fn downlinks() -> Vec<Fault<Change>> {
             }),
         )
         .also(&["ST-33"], "the downlink whose T-Save was crossed waits in the same way"),
+        fault(
+            "ST-24",
+            "refuses-downlink-as-slave",
+            "refuses a downlink while the UDT is master",
+            // The ST refuses a downlink while it holds one.
+            Quirk::Event(|event, memory, cx| match event {
+                Event::AccessOpened { master: false } if cx.stores.outgoing.is_empty() => {
+                    cx.stores.outgoing.resize(MAX_ELEMENT, 0).ok()?;
+                    memory.arm(true)
+                }
+                Event::Send(Outgoing::Access) | Event::Down if memory.fires() => {
+                    cx.stores.outgoing.clear();
+                    None
+                }
+                _ => None,
+            }),
+        ),
+        fault(
+            "ST-28",
+            "stale-status",
+            "sends its first status again when the network changes",
+            Quirk::Event(|event, _, _| match event {
+                Event::Send(Outgoing::Typed(Notice::Status(_))) => {
+                    instead([Event::Send(Outgoing::Typed(Notice::Status(Network::default())))])
+                }
+                _ => None,
+            }),
+        ),
         fault(
             "ST-33",
             "insists-on-save",

@@ -12,7 +12,6 @@ use crate::protocols::stutel::wire::tdu::code;
 use crate::protocols::stutel::wire::{XOFF, translation};
 use crate::time::Duration;
 
-const ACK: Event = Event::Frame(Frame::Bare { command: Command::ACK, has_bcs: false });
 const DAMAGED: Event = Event::Damaged(FrameError::Empty);
 
 pub fn all() -> Vec<Fault<Change>> {
@@ -114,19 +113,6 @@ fn coding() -> Vec<Fault<Change>> {
         ),
         fault(
             "ETP-05",
-            "refuses-optional-escapes",
-            "knows only the four needed escapes",
-            Quirk::Incoming(|body| {
-                if body[..body.len().saturating_sub(3)]
-                    .windows(2)
-                    .any(|pair| pair[0] == 0x7E && !matches!(pair[1], 0x5D | 0x6F))
-                {
-                    alter_last(body);
-                }
-            }),
-        ),
-        fault(
-            "ETP-05",
             "unescapes-bcs",
             "undoes escapes before it cuts off the BCS",
             Quirk::Incoming(|body| {
@@ -192,15 +178,6 @@ fn errors() -> Vec<Fault<Change>> {
                 Event::Damaged(FrameError::UnknownCommand(_)) => memory.arm(true).or(dropped()),
                 Event::Down => memory.arm(false),
                 Event::Frame(Frame::Data { .. }) if memory.armed => dropped(),
-                _ => None,
-            }),
-        ),
-        fault(
-            "ETP-20",
-            "refuses-code-60",
-            "refuses sequence code 60",
-            Quirk::Event(|event, _, _| match event {
-                Event::Frame(Frame::Data { sequence: Sequence::RESET, .. }) => instead([DAMAGED]),
                 _ => None,
             }),
         ),
@@ -299,15 +276,6 @@ fn repeats() -> Vec<Fault<Change>> {
                 Event::Launch(_) => memory.arm(true),
                 Event::Stop(Timer::Retry) => memory.arm(false),
                 Event::Frame(Frame::Data { tdus: [code::TYPED_DATA, ..], .. }) if memory.armed => dropped(),
-                _ => None,
-            }),
-        ),
-        fault(
-            "ETP-14",
-            "two-outstanding",
-            "takes a request for the acknowledgement of its own frame",
-            Quirk::Event(|event, _, _| match event {
-                Event::Frame(Frame::Data { command: Command::DATA_CONFIRM, .. }) => instead([ACK, event]),
                 _ => None,
             }),
         ),

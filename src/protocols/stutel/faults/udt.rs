@@ -6,9 +6,10 @@ use crate::protocols::fault::Fault;
 use crate::protocols::stutel::reference::event::{Element, Emission, Event, Notice, Outgoing, Timer};
 use crate::protocols::stutel::reference::quirk::{Quirk, dropped, instead};
 use crate::protocols::stutel::reference::regime::Regime;
+use crate::protocols::stutel::wire::frame::{Frame, FrameError, Sequence};
 use crate::protocols::stutel::wire::signalling::{POLL, Signalling};
 use crate::protocols::stutel::wire::tdu::{Block, NOT_PRE_EMPTING, ROUTINE, Tdu, code, reason};
-use crate::protocols::stutel::wire::{ACK, ENQ, MAX_ELEMENT, XOFF};
+use crate::protocols::stutel::wire::{ACK, ENQ, MAX_BLOCK, MAX_ELEMENT, XOFF};
 use crate::time::Duration;
 
 const SEND_MESSAGE: Event = Event::Send(Outgoing::Typed(Notice::Message));
@@ -20,6 +21,35 @@ pub fn all() -> Vec<Fault<Change>> {
 
 fn start_up() -> Vec<Fault<Change>> {
     vec![
+        fault(
+            "ETP-20",
+            "refuses-code-60",
+            "refuses sequence code 60",
+            Quirk::Event(|event, _, _| match event {
+                Event::Frame(Frame::Data { sequence: Sequence::RESET, .. }) => {
+                    instead([Event::Damaged(FrameError::Empty)])
+                }
+                _ => None,
+            }),
+        ),
+        fault(
+            "UDT-05",
+            "refuses-access",
+            "refuses every T-Access",
+            Quirk::Event(|event, _, _| match event {
+                Event::Received(Tdu::Access) => instead([Event::Send(Outgoing::Negative(code::ACCESS))]),
+                _ => None,
+            }),
+        ),
+        fault(
+            "UDT-04",
+            "refuses-every-rfsi",
+            "refuses the association in every coding of the RFSI",
+            Quirk::Event(|event, _, _| match event {
+                Event::AssociationAsked => instead([Event::Send(Outgoing::Negative(code::ASSOCIATE))]),
+                _ => None,
+            }),
+        ),
         fault("PHY-03", "drops-lines", "leaves its modem lines low", Quirk::DropsLines),
         fault(
             "UDT-01",
@@ -127,6 +157,15 @@ fn t2() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
+            "UDT-07",
+            "t2-restarted-by-sending",
+            "restarts T2 with the typed data that it sends",
+            Quirk::Event(|event, _, cx| match event {
+                Event::Sent(Outgoing::Typed(_)) => instead([event, Event::Start(Timer::T2, cx.params.t2)]),
+                _ => None,
+            }),
+        ),
+        fault(
             "UDT-09",
             "t2-runs-in-transfer",
             "lets T2 run during a downlink transfer",
@@ -169,6 +208,18 @@ fn uplinks() -> Vec<Fault<Change>> {
             }),
         )
         .also(&["SDP-06"], "T-End-Access then disagrees with the MT"),
+        fault(
+            "UDT-26",
+            "zeroes-long-body",
+            "zeroes the body of every message of several blocks",
+            Quirk::Event(|event, _, cx| {
+                if matches!(event, Event::Send(Outgoing::Save { .. })) && cx.stores.outgoing.len() > MAX_BLOCK
+                {
+                    cx.stores.outgoing[15..].fill(0);
+                }
+                None
+            }),
+        ),
         fault(
             "UDT-12",
             "takes-token-once",
@@ -301,6 +352,15 @@ fn downlinks() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
+            "UDT-19",
+            "loses-last-message",
+            "acknowledges a short message when it is full, and drops it as it disconnects",
+            Quirk::Event(|event, _, cx| match event {
+                Event::Arrived { long: false } if cx.is_user_full => instead([Event::Send(Outgoing::Abort)]),
+                _ => None,
+            }),
+        ),
+        fault(
             "UDT-20",
             "associates-when-full",
             "accepts the association while it is full",
@@ -410,6 +470,12 @@ fn elements() -> Vec<Fault<Change>> {
                 }
                 None
             }),
+        ),
+        fault(
+            "SDP-06",
+            "short-is-routine",
+            "says routine in every short MT",
+            short_message!(|element| element[1] = ROUTINE << 4 | 1),
         ),
         fault(
             "SDP-07",

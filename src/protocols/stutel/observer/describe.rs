@@ -1,24 +1,29 @@
 //! TDUs as messages with named fields.
 
 use super::stream::{Kind, Piece};
+use crate::model::text::hex;
 use crate::model::{Message, Value};
 use crate::protocols::sdp::PRIORITIES;
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::choices::RFSI_CODINGS;
 use crate::protocols::stutel::wire::RfsiCoding;
 use crate::protocols::stutel::wire::frame::Command;
-use crate::protocols::stutel::wire::signalling::{self, Signalling};
+use crate::protocols::stutel::wire::signalling::{self, Signalling, status_items};
 use crate::protocols::stutel::wire::tdu::{Block, Item, Tdu, TduError, id};
 
 /// D-Set-Mode's parameters (ETS 300 075, 8.5.4).
 const DDU_MODE: u8 = 0x23;
 const INACTIVITY_TIMER: u8 = 0x24;
 const REQUEST_TIMER: u8 = 0x25;
+/// What T-Associate asks for if it has no parameter 4C (ETS 300 075, 7.1.2.1.8).
+const CONFIRMED: &[u8] = &[0x08];
 
 /// One TDU of a frame.
 pub struct Described<'a> {
     pub tdu: Result<Tdu<'a>, TduError>,
     pub message: Message,
+    /// As it stands in the frame's data.
+    pub octets: &'a [u8],
 }
 
 /// A start-up signal, or a part of one.
@@ -43,15 +48,50 @@ pub fn bare(command: Command) -> Message {
 
 /// Each TDU of a frame's data. Data that holds none is one malformed TDU.
 pub fn tdus<'a>(data: &'a [u8], set_mode_parameters: &[u8]) -> Vec<Described<'a>> {
-    let describe =
-        |item: Result<Item<'a>, TduError>| match item.and_then(|item| Ok((item, Tdu::parse(item)?))) {
-            Ok((item, tdu)) => Described { tdu: Ok(tdu), message: message(item, tdu, set_mode_parameters) },
-            Err(error) => Described {
-                tdu: Err(error),
-                message: Message::new(TDU).with("data", data).with("flaw", error.to_string()),
-            },
-        };
-    Item::all(data).chain(data.is_empty().then_some(Err(TduError::Truncated(0)))).map(describe).collect()
+    let malformed = |error: TduError, octets| Described {
+        tdu: Err(error),
+        message: Message::new(TDU).with("data", data).with("flaw", error.to_string()),
+        octets,
+    };
+    if data.is_empty() {
+        return vec![malformed(TduError::Truncated(0), data)];
+    }
+    let mut described = Vec::new();
+    let mut rest = data;
+    while let Some(next) = Item::split(rest) {
+        let after = next.map_or(&[][..], |(_, after)| after);
+        let octets = &rest[..rest.len() - after.len()];
+        described.push(match next.and_then(|(item, _)| Ok((item, Tdu::parse(item)?))) {
+            Ok((item, tdu)) => {
+                Described { tdu: Ok(tdu), message: message(item, tdu, set_mode_parameters), octets }
+            }
+            Err(error) => malformed(error, octets),
+        });
+        rest = after;
+    }
+    described
+}
+
+/// The form of `status-items` that these items have.
+pub fn item_form(items: &[u8]) -> &'static str {
+    let shape = status_items(items).flatten().map(|(kind, value)| (kind, value.len()));
+    if shape.eq([(1, 1), (2, 2), (3, 2)]) { "all" } else { "any" }
+}
+
+/// PAS 0001-13-3, table 3.
+pub fn name_status_items(message: &mut Message) {
+    let Some(items) = message.octets("items") else { return };
+    let named: Vec<_> = status_items(items)
+        .flatten()
+        .map(|(kind, value)| match kind {
+            1 => ("network-status", number(value)),
+            2 => ("network", hex(value, "").into()),
+            _ => ("cell", number(value)),
+        })
+        .collect();
+    for (name, value) in named {
+        message.set(name, value);
+    }
 }
 
 /// The forms of `rfsi-coding` that `address` can be read in, the likeliest first.
@@ -70,7 +110,7 @@ fn message(item: Item, tdu: Tdu, set_mode_parameters: &[u8]) -> Message {
     let with_access = |message: Message| {
         message
             .with_optional("functions", parameter(id::FUNCTIONS))
-            .with("limits", parameter(id::SIZE).unwrap_or(&[0]))
+            .with_optional("limits", parameter(id::SIZE))
     };
     match tdu {
         Tdu::Associate { address } => {
@@ -83,7 +123,7 @@ fn message(item: Item, tdu: Tdu, set_mode_parameters: &[u8]) -> Message {
                 .with_optional("application", parameter(id::APPLICATION))
                 .with_optional("response-timer", parameter(id::RESPONSE_TIMER).map(number))
                 .with_optional("service-class", parameter(id::SERVICE_CLASS))
-                .with_optional("confirmation", parameter(id::CONFIRMATION))
+                .with("confirmation", parameter(id::CONFIRMATION).unwrap_or(CONFIRMED))
         }
         Tdu::Access => with_access(Message::new(ACCESS)),
         Tdu::EndAccess { reason } => Message::new(END_ACCESS)

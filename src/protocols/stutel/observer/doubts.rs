@@ -1,10 +1,14 @@
 //! Notices when a device may have refused one of the rig's own readings, so that what follows is
 //! not held against it, and when it has plainly taken one.
 
+use super::describe::Described;
 use super::notes::Notes;
 use crate::model::Message;
+use crate::protocols::sdp::LAYOUT_READING;
 use crate::protocols::stutel::catalogue::STORE_HAS_ROOM;
 use crate::protocols::stutel::catalogue::messages::*;
+use crate::protocols::stutel::choices::Choices;
+use crate::protocols::stutel::wire::tdu::Tdu;
 
 const TYPED_DATA_PARAMETER: &str = "typed-data-parameter";
 
@@ -16,16 +20,22 @@ pub struct Doubts {
     device_types_otherwise: bool,
     /// The rig's last TDU brought a downlink.
     just_delivered: bool,
+    /// An ST has put an element of the rig's layout on the radio.
+    has_transmitted: bool,
     /// A machine has emptied the store, or has filled it on purpose.
     pub is_store_known: bool,
 }
 
 impl Doubts {
-    pub fn rig_sent(&mut self, message: &Message, notes: &mut Notes) {
-        let is_typed = TYPED_DATA.contains(&message.name);
-        self.on_trial = match message.name {
-            ASSOCIATE => Some("rfsi-coding"),
-            SAVE => Some("save-group"),
+    pub fn rig_sent(&mut self, described: &Described, choices: &Choices, notes: &mut Notes) {
+        let message = &described.message;
+        // A case may try another form than the bench's, which says nothing of that one.
+        let is_typed = matches!(described.tdu, Ok(Tdu::TypedData { parameter, .. }) if parameter == choices.typed_data_parameter);
+        self.on_trial = match described.tdu {
+            Ok(Tdu::Associate { address }) if *address == *choices.rfsi_coding.encode(&choices.rfsi) => {
+                Some("rfsi-coding")
+            }
+            Ok(Tdu::Save { group, .. }) if group == choices.save_group => Some("save-group"),
             _ if is_typed && !self.rig_has_sent_typed_data => Some(TYPED_DATA_PARAMETER),
             _ => None,
         };
@@ -52,6 +62,11 @@ impl Doubts {
             (POSITIVE, Some(reading)) if reading != TYPED_DATA_PARAMETER => notes.confirms(reading),
             (NEGATIVE | EXCEPTION | T_ABORT | D_ABORT, Some(reading)) => notes.doubts(reading),
             _ => {}
+        }
+        // An ST reads an MT's first header (PAS 0001-13-2, 11.1.3 and 12.2.3), and may not find it in ours.
+        self.has_transmitted |= message.name == RTA;
+        if message.name == NRTA && !self.has_transmitted {
+            notes.doubts(LAYOUT_READING);
         }
         let is_refusal = message.name == NEGATIVE && matches!(message.text("to"), Some(ASSOCIATE | SAVE));
         let leaves_after_downlink = self.just_delivered && matches!(message.name, T_ABORT | D_ABORT);

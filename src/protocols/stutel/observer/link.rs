@@ -9,7 +9,7 @@ use crate::time::{Bounds, Duration};
 
 pub const WELL_FRAMED: &str = "nothing but well-formed frames of mode C";
 
-const RETRY_TIME: Duration = Duration::from_secs(3);
+pub const RETRY_TIME: Duration = Duration::from_secs(3);
 /// A shorter frame cannot show at which end its timer starts.
 const TELLING_FRAME: Duration = Duration::from_millis(700);
 
@@ -20,6 +20,17 @@ pub struct Numbered<'a> {
     pub sequence: Sequence,
     pub data: &'a [u8],
     pub flaw: Option<FrameError>,
+}
+
+/// What a frame of the rig is to the device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// The device must act on it.
+    New,
+    Repeat,
+    Damaged,
+    Misnumbered,
+    SecondSetMode,
 }
 
 /// The last frame of one side.
@@ -84,29 +95,28 @@ impl Link {
         true
     }
 
-    /// Whether the device must act on the frame.
-    pub fn rig_sent(&mut self, frame: Numbered, piece: &Piece) -> bool {
+    pub fn rig_sent(&mut self, frame: Numbered, piece: &Piece) -> Fate {
         if frame.flaw.is_some() {
-            return false;
+            return Fate::Damaged;
         }
         if let Some(last) = self.rig.as_mut().filter(|last| self.is_up && last.is_repeated_by(frame)) {
             let again = Last::of(frame, piece);
             self.needed_plain_bcs = last.bcs_held_escape && !again.bcs_held_escape;
             last.transmissions += 1;
-            return false;
+            return Fate::Repeat;
         }
         let expected = self.rig.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
         if frame.command.is_set_mode() && self.is_up {
             self.is_numbering_open = true;
-            return false;
+            return Fate::SecondSetMode;
         } else if frame.command.is_set_mode() {
             *self = Self { is_up: true, ..Self::default() };
         } else if ![expected, Sequence::RESET].contains(&frame.sequence) {
-            return false;
+            return Fate::Misnumbered;
         }
         self.rig = Some(Last::of(frame, piece));
         self.needed_plain_bcs = false;
-        true
+        Fate::New
     }
 
     pub fn rig_answered(&mut self, command: Command) {
@@ -143,7 +153,6 @@ impl Link {
 impl Last {
     fn of(frame: Numbered, piece: &Piece) -> Self {
         let Numbered { command, sequence, data, .. } = frame;
-        let bcs_held_escape = piece.octets.iter().rev().skip(1).take(3).any(|octet| RESERVED.contains(octet));
         Self {
             command,
             sequence,
@@ -152,7 +161,7 @@ impl Last {
             end: piece.end,
             transmissions: 1,
             answer: None,
-            bcs_held_escape,
+            bcs_held_escape: piece.has_escape_in_bcs(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Reads both directions of a STUTEL line, and applies the always-on rules to the device's.
 
+mod conduct;
 mod describe;
 mod doubts;
 mod link;
@@ -8,6 +9,7 @@ mod notes;
 mod session;
 mod stream;
 mod transfer;
+mod values;
 
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,8 @@ use super::wire::tdu::Tdu;
 use crate::model::{Burst, Conditions, Message, Observation, Observer, Seen, Side, Unfinished};
 use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
-use link::{Numbered, WELL_FRAMED};
+use conduct::Conduct;
+use link::{Fate, Numbered, WELL_FRAMED};
 use notes::Notes;
 use stream::{Kind, Piece, Stream};
 use transfer::Transfer;
@@ -43,6 +46,7 @@ pub struct StutelObserver {
     link: link::Link,
     session: session::Session,
     doubts: doubts::Doubts,
+    conduct: Conduct,
     last_device_tdu: &'static str,
 }
 
@@ -78,11 +82,19 @@ impl Observer for StutelObserver {
             self.has_started = false;
             self.link.is_up = false;
             self.is_reset_pending = true;
+            self.conduct.reset_requested();
         }
+    }
+
+    fn asked_of_machine(&mut self, request: &Message) {
+        self.conduct.asked(request);
     }
 
     fn controlled(&mut self, verb: &str) {
         self.doubts.is_store_known |= verb == RESET || verb == STORAGE;
+        if verb == RESET {
+            self.conduct.was_reset();
+        }
     }
 }
 
@@ -90,8 +102,10 @@ impl StutelObserver {
     pub fn new(conditions: &Conditions) -> Self {
         let device_is_st = conditions.role == ST;
         let is_st = |side| (side == Side::Device) == device_is_st;
+        let choices = Choices::new(&conditions.settings);
         Self {
-            choices: Choices::new(&conditions.settings),
+            conduct: Conduct::new(conditions, &choices),
+            choices,
             octet_time: conditions.octet_time,
             device_is_st,
             declared_rfsi: conditions.settings.texts.get("rfsi").cloned(),
@@ -115,21 +129,32 @@ impl StutelObserver {
         let messages = match piece.kind {
             _ if is_device && !self.has_started => vec![raw(LEFTOVER)],
             Kind::PollSignal => {
+                let is_uncalled = notes.is_judged && !self.conduct.is_open() && !self.is_reset_pending;
+                if is_uncalled {
+                    notes.out.push(Observation::Restarted);
+                }
+                self.conduct.take_signal(from, piece, &mut notes);
                 self.link.is_up = false;
                 self.streams.rig.polled();
                 self.streams.device.polled();
                 vec![describe::signal(piece)]
             }
-            Kind::Enq | Kind::Presence | Kind::MorePresence | Kind::Xoff => vec![describe::signal(piece)],
+            Kind::Enq | Kind::Presence | Kind::MorePresence | Kind::Xoff => {
+                self.conduct.take_signal(from, piece, &mut notes);
+                vec![describe::signal(piece)]
+            }
             Kind::Noise => {
+                self.conduct.leave_open();
                 notes.rule("ETP-01", WELL_FRAMED, broken("octets outside any frame"));
                 vec![raw(NOISE)]
             }
             Kind::Cut => {
+                self.conduct.leave_open();
                 notes.rule("ETP-01", WELL_FRAMED, broken("a frame with no end"));
                 vec![raw(BAD_FRAME).with("flaw", "the frame has no end")]
             }
             Kind::Frame => self.take_frame(from, piece, &mut notes).unwrap_or_else(|error| {
+                self.conduct.leave_open();
                 notes.rule("ETP-01", WELL_FRAMED, Some(error.to_string()));
                 vec![raw(BAD_FRAME).with("flaw", error.to_string())]
             }),
@@ -152,8 +177,12 @@ impl StutelObserver {
     ) -> Result<Vec<Message>, FrameError> {
         let mut body = piece.body()?.to_vec();
         let (frame, flaw) = Frame::salvage(&mut body)?;
+        if from == Side::Device && matches!(flaw, Some(FrameError::Bcs { .. })) {
+            notes.disturbed();
+        }
         let (frame, parameters) = match frame {
             Frame::Bare { command, has_bcs } => {
+                self.conduct.take_bare(from, command, has_bcs, piece, notes);
                 return Ok(vec![self.take_bare(from, command, has_bcs, flaw, notes)]);
             }
             Frame::SetMode { command, sequence, parameters, tdus } => {
@@ -165,8 +194,17 @@ impl StutelObserver {
         };
         notes.is_judged |= from == Side::Device && frame.command.is_set_mode();
         let is_new = match from {
-            Side::Rig => self.link.rig_sent(frame, piece),
-            Side::Device => self.link.device_sent(frame, piece, notes),
+            Side::Rig => {
+                let fate = self.link.rig_sent(frame, piece);
+                let is_device_silent = self.unfinished().is_none() && !self.may_be_restarting();
+                self.conduct.rig_sent(frame, fate, piece, is_device_silent, notes);
+                fate == Fate::New
+            }
+            Side::Device => {
+                let is_new = self.link.device_sent(frame, piece, notes);
+                self.conduct.device_sent(frame, is_new, piece, notes);
+                is_new
+            }
         };
         if from == Side::Device && !is_new {
             return Ok(vec![
@@ -179,8 +217,13 @@ impl StutelObserver {
         notes.is_judged &= !matches!(flaw, Some(FrameError::Bcs { .. }));
         let count = tdus.len();
         for (index, described) in tdus.iter_mut().enumerate() {
+            if let Some(form) = described.message.octets("items").map(describe::item_form) {
+                described.message.set("item-form", form);
+                describe::name_status_items(&mut described.message);
+            }
             if is_new {
                 self.take_tdu(from, described, notes);
+                self.conduct.take_tdu(from, described, piece, notes);
             }
             let message = &mut described.message;
             message.set("sequence", frame.sequence.0);
@@ -195,6 +238,11 @@ impl StutelObserver {
             }
         }
         Ok(tdus.into_iter().map(|described| described.message).collect())
+    }
+
+    /// A UDT speaks only after the rig's poll signal, so the reset has struck by then.
+    fn may_be_restarting(&self) -> bool {
+        self.is_reset_pending && self.device_is_st
     }
 
     fn take_bare(
@@ -250,7 +298,7 @@ impl StutelObserver {
         }
         let message = &described.message;
         if from == Side::Rig {
-            self.doubts.rig_sent(message, notes);
+            self.doubts.rig_sent(described, &self.choices, notes);
             self.link.is_up &= message.name != T_ABORT;
             if answers_a_request(message.name) {
                 self.link.rig_answered(Command::ACK);

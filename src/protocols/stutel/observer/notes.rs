@@ -11,6 +11,27 @@ pub struct Notes<'a> {
 }
 
 impl Notes<'_> {
+    /// The same notes, for rules that apply under another condition.
+    pub fn judging(&mut self, is_judged: bool) -> Notes<'_> {
+        Notes { out: self.out, octets: self.octets, is_judged }
+    }
+
+    pub fn breach(&mut self, requirement: &'static str, expected: &'static str, seen: String) {
+        self.rule(requirement, expected, Some(seen));
+    }
+
+    /// A breach that a bad cable could explain.
+    pub fn line_breach(&mut self, requirement: &'static str, expected: &'static str, seen: String) {
+        if self.is_judged {
+            self.disturbed();
+            self.breach(requirement, expected, seen);
+        }
+    }
+
+    pub fn disturbed(&mut self) {
+        self.out.push(Observation::Disturbed);
+    }
+
     /// An always-on rule has had its occasion. `breach` says what was seen instead.
     pub fn rule(&mut self, requirement: &'static str, expected: &'static str, breach: Option<String>) {
         self.rule_resting(requirement, expected, breach, None);

@@ -1,12 +1,13 @@
 //! Follows the regimes as the device knows them, with the rules on what it may send in each.
 
-use super::describe::{Described, rfsi_readings};
+use super::describe::{Described, item_form, rfsi_readings};
 use super::notes::Notes;
+use super::values;
 use crate::model::{Message, Observation};
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::wire::frame::Command;
-use crate::protocols::stutel::wire::signalling::{self, status_items};
-use crate::protocols::stutel::wire::tdu::{NOT_PRE_EMPTING, PRE_EMPTING, Tdu, TduError, code, id, reason};
+use crate::protocols::stutel::wire::signalling;
+use crate::protocols::stutel::wire::tdu::{Tdu, TduError, code, id};
 
 const EXCEPTION_RULE: &str = "TDU-06";
 const TYPED_DATA_RULE: &str = "TDU-09";
@@ -42,7 +43,8 @@ impl Session {
         };
     }
 
-    pub fn check(&self, Described { tdu, message }: &Described, is_from_st: bool, notes: &mut Notes) {
+    pub fn check(&self, described: &Described, is_from_st: bool, notes: &mut Notes) {
+        let Described { tdu, message, .. } = described;
         let is_file_service =
             matches!(tdu, Err(TduError::Unknown(code::DIRECTORY | code::LOAD | code::RENAME | code::DELETE)));
         notes.rule(
@@ -73,7 +75,7 @@ impl Session {
                     notes.shows("rfsi-coding", form);
                 }
             }
-            Ok(_) => check_fixed_values(message, notes),
+            Ok(_) => {}
             Err(_) if is_file_service => {}
             Err(error) => {
                 let requirement = match (error, message.octets("data")) {
@@ -84,6 +86,7 @@ impl Session {
                 notes.rule(requirement, "a well-formed TDU of the profile", Some(error.to_string()));
             }
         }
+        values::check(described, notes);
     }
 
     fn check_typed_data(
@@ -106,8 +109,7 @@ impl Session {
         );
         notes.shows("typed-data-parameter", if parameter == id::REASON { "43" } else { "40" });
         if code == signalling::STATUS {
-            let shape = status_items(content).flatten().map(|(kind, value)| (kind, value.len()));
-            notes.shows("status-items", if shape.eq([(1, 1), (2, 2), (3, 2)]) { "all" } else { "any" });
+            notes.shows("status-items", item_form(content));
         }
     }
 }
@@ -119,27 +121,8 @@ pub fn is_regime_check(observation: &Observation) -> bool {
 
 /// The command octet that the profile gives a frame is that of its last TDU.
 pub fn check_command(command: Command, last: Option<&Described>, notes: &mut Notes) {
-    let Some(Described { tdu: Ok(tdu), message }) = last else { return };
+    let Some(Described { tdu: Ok(tdu), message, .. }) = last else { return };
     let breach = (command != tdu.command())
         .then(|| format!("{} under {:02X} in place of {:02X}", message.name, command.0, tdu.command().0));
     notes.rule("ETP-01", "the profile's command octet", breach);
-}
-
-/// PAS 0001-13-3, figures 13, 14 and 19.
-fn check_fixed_values(message: &Message, notes: &mut Notes) {
-    let fixed: &[(&str, &[u8])] = match (message.name, message.text("to")) {
-        (ACCESS, _) => &[("functions", &[0x05]), ("limits", &[0])],
-        (POSITIVE, Some(ACCESS)) => &[("functions", &[0x44]), ("limits", &[0])],
-        (END_ACCESS, _) => &[("cause", &[reason::OTHER]), ("pre-emption", &[NOT_PRE_EMPTING, PRE_EMPTING])],
-        (TRANSFER_REJECT, _) => &[("cause", &[reason::OTHER])],
-        _ => return,
-    };
-    let wrong = fixed
-        .iter()
-        .find(|(field, lawful)| !matches!(message.octets(field), Some([value]) if lawful.contains(value)));
-    notes.rule(
-        "TDU-02",
-        "the values that the profile fixes",
-        wrong.map(|(field, _)| format!("a wrong `{field}` in {message}")),
-    );
 }

@@ -2,7 +2,8 @@
 
 use crate::model::{TimedOctet, Unfinished};
 use crate::protocols::stutel::wire::deframer::{Deframer, Fed};
-use crate::protocols::stutel::wire::frame::{FrameError, MAX_BODY};
+use crate::protocols::stutel::wire::frame::{FRAMING, FrameError, MAX_BODY};
+use crate::protocols::stutel::wire::translation::RESERVED;
 use crate::protocols::stutel::wire::{ACK, ENQ, XOFF};
 use crate::time::{Bounds, Duration, Instant};
 
@@ -40,6 +41,16 @@ impl Piece {
     pub fn body(&self) -> Result<&[u8], FrameError> {
         let body = &self.octets[2..self.octets.len() - 1];
         if body.len() > MAX_BODY { Err(FrameError::overlong(body.len())) } else { Ok(body) }
+    }
+
+    /// How many octets of data a numbered frame holds, as sent.
+    pub fn data_length(&self) -> usize {
+        self.octets.len().saturating_sub(FRAMING)
+    }
+
+    /// The BCS of this numbered frame holds an octet that would open an escape in its data.
+    pub fn has_escape_in_bcs(&self) -> bool {
+        self.octets.iter().rev().skip(1).take(3).any(|octet| RESERVED.contains(octet))
     }
 }
 

@@ -34,7 +34,13 @@ pub fn new(
 ) -> Option<Box<dyn Device>> {
     let choices = Choices::new(settings);
     let mut params = params(settings, &choices);
-    let mut quirks = character.variety.map_or_else(Vec::new, |seed| variety::vary(&mut params, seed));
+    let mut quirks =
+        character.variety.map_or_else(Vec::new, |seed| variety::vary(&mut params, role == ST, seed));
+    // With a confirmed layout, the rig's elements are what the device expects.
+    let is_layout_inferred = settings.form(&CATALOGUE, LAYOUT_READING) != "confirmed";
+    if role == ST && is_layout_inferred && character.variety.is_some_and(|seed| seed % 4 == 3) {
+        quirks.push(variety::OTHER_LAYOUT);
+    }
     if character.is_strict {
         quirks.push(variety::STRICT);
     }
@@ -73,6 +79,8 @@ fn params(settings: &Settings, choices: &Choices) -> Params {
         timer_from_first_octet: choices.timer_from_first_octet,
         acks_requests: choices.acks_requests,
         refuses_duplicates: choices.refuses_duplicates,
+        takes_crossing_as_ack: choices.takes_crossing_as_ack,
+        style: choices.style,
         response_bcs: choices.response_bcs,
         escapes: choices.escapes,
         rfsi_coding: choices.rfsi_coding,

@@ -169,6 +169,8 @@ pub struct Context<'a, 'r> {
     pub master: bool,
     /// T2 or a retry timer runs, so a dead link would be noticed.
     pub supervised: bool,
+    /// The user has no room for a message.
+    pub is_user_full: bool,
     /// The user still needs [`Stores::incoming`], so a short message comes as an [`Event::Signal`].
     pub(super) incoming_is_held: bool,
     pub(super) queue: &'r mut Queue<'a>,

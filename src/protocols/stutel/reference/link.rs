@@ -17,6 +17,8 @@ enum Phase {
 struct Outstanding {
     outgoing: Outgoing,
     transmissions: u8,
+    /// Its last transmission has ended, so the peer can have answered it.
+    has_left: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,7 +38,7 @@ pub(super) struct Link {
 
 impl Outgoing {
     /// A TDU must answer it.
-    fn is_request(self) -> bool {
+    pub fn is_request(self) -> bool {
         match self {
             Self::Associate | Self::Access | Self::EndAccess { .. } | Self::Save { .. } => true,
             Self::Write { block, .. } => block.is_last(),
@@ -78,7 +80,7 @@ impl Link {
             (_, Event::Launch(outgoing)) => {
                 self.phase = Phase::Up;
                 self.responded |= outgoing.is_response();
-                self.outstanding = Some(Outstanding { outgoing, transmissions: 1 });
+                self.outstanding = Some(Outstanding { outgoing, transmissions: 1, has_left: false });
             }
             (Phase::AwaitingSetMode, Event::Frame(Frame::SetMode { tdus, .. })) => {
                 self.phase = Phase::Up;
@@ -103,12 +105,7 @@ impl Link {
                 cx.post(Event::Duplicate { request: true })
             }
             Event::Frame(Frame::SetMode { .. }) => cx.post(Event::Irregular(reason::CONFLICT)),
-            Event::Frame(Frame::Bare { command: Command::ACK, .. }) => {
-                if let Some(done) = self.outstanding.take_if(|frame| !frame.outgoing.is_request()) {
-                    cx.post(Event::Stop(Timer::Retry));
-                    cx.post(Event::Acknowledged(done.outgoing));
-                }
-            }
+            Event::Frame(Frame::Bare { command: Command::ACK, .. }) => self.acknowledged(cx),
             Event::Frame(Frame::Bare { command: Command::NAK, .. }) | Event::Expired(Timer::Retry) => {
                 self.repeat(cx)
             }
@@ -132,6 +129,13 @@ impl Link {
                 cx.post(Event::Down);
             }
             _ => {}
+        }
+    }
+
+    fn acknowledged(&mut self, cx: &mut Context) {
+        if let Some(done) = self.outstanding.take_if(|frame| !frame.outgoing.is_request()) {
+            cx.post(Event::Stop(Timer::Retry));
+            cx.post(Event::Acknowledged(done.outgoing));
         }
     }
 
@@ -169,6 +173,9 @@ impl Link {
         self.last_received = Some(sequence);
         self.responded = false;
         self.naks_in_a_row = 0;
+        if cx.params.takes_crossing_as_ack && self.outstanding.is_some_and(|frame| frame.has_left) {
+            self.acknowledged(cx);
+        }
         if command.has_poll_flag() || cx.params.acks_requests {
             cx.post(Event::Emit(Emission::Ack));
         }
@@ -188,6 +195,7 @@ impl Link {
         cx.post(Event::Stop(Timer::Retry));
         if frame.transmissions < cx.params.attempts {
             frame.transmissions += 1;
+            frame.has_left = false;
             cx.post(Event::Resend);
         } else if cx.params.give_up == GiveUp::DUAbort {
             cx.post(Event::Disconnect);
@@ -198,7 +206,9 @@ impl Link {
     }
 
     fn frame_ended(&mut self, cx: &mut Context) {
-        let Some(frame) = self.outstanding else { return };
+        let Some(frame) = &mut self.outstanding else { return };
+        frame.has_left = true;
+        let frame = *frame;
         if frame.outgoing == Outgoing::Abort {
             let both = self.giving_up && cx.params.give_up == GiveUp::Both;
             return cx.post(if both { Event::Disconnect } else { Event::Down });

@@ -70,6 +70,8 @@ pub struct Params {
     pub timer_from_first_octet: bool,
     pub acks_requests: bool,
     pub refuses_duplicates: bool,
+    /// A frame that crosses ours counts as its acknowledgement.
+    pub takes_crossing_as_ack: bool,
     pub response_bcs: bool,
     /// Sends sequence code 60 in place of this one.
     pub resets_sequence_at: Option<u8>,
@@ -89,11 +91,17 @@ pub struct Params {
     pub downlink_preempts: bool,
     /// A downlink makes the uplink that waits for the radio fail.
     pub downlink_fails_uplink: bool,
+    /// After a restart of the link, the ST sends a short downlink again that was not acknowledged.
+    pub resends_short_downlink: bool,
+    /// The ST sends its status when only the cell has changed.
+    pub reports_cell_change: bool,
 
     /// The UDT sends an interrupted message once more.
     pub resends: bool,
     /// The UDT takes its user's next message while it waits for an RTA.
     pub queues: bool,
+    /// The UDT gives every message the same ID_LOCAL, since only one waits for its report.
+    pub reuses_id_local: bool,
     pub when_full: WhenFull,
 }
 
@@ -125,6 +133,7 @@ impl Default for Params {
             timer_from_first_octet: false,
             acks_requests: false,
             refuses_duplicates: false,
+            takes_crossing_as_ack: false,
             response_bcs: false,
             resets_sequence_at: None,
             escapes: Escapes::Needed,
@@ -138,6 +147,9 @@ impl Default for Params {
             retakes_after_reject: true,
             downlink_preempts: false,
             downlink_fails_uplink: false,
+            resends_short_downlink: true,
+            reports_cell_change: true,
+            reuses_id_local: false,
             resends: false,
             queues: true,
             when_full: WhenFull::RefuseSave,

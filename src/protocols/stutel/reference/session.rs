@@ -53,8 +53,13 @@ impl Session {
     }
 
     fn receive<'a>(&mut self, tdu: Tdu<'a>, cx: &mut Context<'a, '_>) {
-        let is_exception = matches!(tdu, Tdu::Exception { .. });
-        self.exceptions_in_a_row = if is_exception { self.exceptions_in_a_row.saturating_add(1) } else { 0 };
+        // Each exception breaks off a service, so only one that is completed ends the row.
+        match tdu {
+            Tdu::Exception { .. } => self.exceptions_in_a_row = self.exceptions_in_a_row.saturating_add(1),
+            Tdu::TypedData { .. } | Tdu::Positive { to: code::WRITE } => self.exceptions_in_a_row = 0,
+            Tdu::Write { block, .. } if block.is_last() => self.exceptions_in_a_row = 0,
+            _ => {}
+        }
         match (self.regime, tdu) {
             (_, Tdu::Abort) => cx.post(Event::Disconnect),
             (Regime::Down, Tdu::Associate { .. }) => cx.post(Event::AssociationAsked),

@@ -35,6 +35,8 @@ struct Association {
     poll_due: bool,
     /// The UDT refused the downlink, so it waits for the next poll or association.
     downlink_paused: bool,
+    /// A short downlink has left, and waits for its acknowledgement.
+    downlink_unacknowledged: bool,
     reports: heapless::Deque<Notice, 4>,
 }
 
@@ -69,12 +71,14 @@ impl User for St {
                 cx.post(Event::Expired(Timer::Radio));
             }
             "network" => {
+                let old = self.network;
                 self.network = Network {
                     status: request.number("status")?,
                     number: request.number("network")?,
                     cell: request.number("cell")?,
                 };
-                self.association.status_due = true;
+                let is_cell_alone = self.network == Network { cell: self.network.cell, ..old };
+                self.association.status_due |= cx.params.reports_cell_change || !is_cell_alone;
             }
             _ => return Some(Reply::Unsupported),
         }
@@ -96,6 +100,9 @@ impl St {
         let association = &mut self.association;
         match event {
             Event::Down => {
+                if association.downlink_unacknowledged && !cx.params.resends_short_downlink {
+                    cx.stores.outgoing.clear();
+                }
                 *association = Association::default();
                 cx.post(Event::Start(Timer::PollSignal, cx.params.first_poll_delay));
             }
@@ -186,7 +193,9 @@ impl St {
             Event::Expired(Timer::Radio) if self.radio.mode != RadioMode::Hold => {
                 self.settle_uplink(self.radio.mode == RadioMode::Ok, cx)
             }
+            Event::Sent(Outgoing::Typed(Notice::Message)) => self.association.downlink_unacknowledged = true,
             Event::Acknowledged(Outgoing::Typed(Notice::Message)) | Event::TransferDone => {
+                self.association.downlink_unacknowledged = false;
                 cx.stores.outgoing.clear()
             }
             Event::TransferFailed => self.association.downlink_paused = cx.master,

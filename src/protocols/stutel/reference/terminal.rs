@@ -26,6 +26,9 @@ pub trait User {
     fn holds_incoming(&self) -> bool {
         false
     }
+    fn is_full(&self) -> bool {
+        false
+    }
 }
 
 pub type Events<'a> = heapless::Vec<Event<'a>, 4>;
@@ -190,7 +193,9 @@ impl<U: User, I: Intercept> Layers<U, I> {
         let regime = session.regime;
         let master = session.master;
         let incoming_is_held = user.holds_incoming();
-        let cx = Context { params, stores, regime, master, supervised, incoming_is_held, queue };
+        let is_user_full = user.is_full();
+        let cx =
+            Context { params, stores, regime, master, supervised, is_user_full, incoming_is_held, queue };
         (cx, Parts { link, session, user, intercept })
     }
 

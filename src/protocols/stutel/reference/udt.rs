@@ -50,6 +50,7 @@ impl User for Udt {
             "submit" if !cx.stores.outgoing.is_empty() => return Some(Reply::Refused),
             "submit" if self.association.awaiting_report && !cx.params.queues => return Some(Reply::Refused),
             "submit" => {
+                self.id_local = self.id_local.wrapping_add((!cx.params.reuses_id_local).into());
                 cx.stores.outgoing = self.compose(request)?;
                 self.interrupted = false;
             }
@@ -70,6 +71,10 @@ impl User for Udt {
 
     fn reset(&mut self) {
         *self = Self::new(self.layout.clone());
+    }
+
+    fn is_full(&self) -> bool {
+        self.full
     }
 }
 
@@ -184,8 +189,7 @@ impl Udt {
         }
     }
 
-    fn compose(&mut self, request: Request) -> Option<Element> {
-        self.id_local = self.id_local.wrapping_add(1);
+    fn compose(&self, request: Request) -> Option<Element> {
         let element = sdp::submission(
             &self.layout,
             self.id_local,

@@ -79,8 +79,11 @@ impl Composer {
             TDU => (TDU, Command::DATA_CONFIRM, required(message, "data")?.to_vec()),
             _ => self.write_tdu(message, owed)?,
         };
-        let escapes =
-            if message.text("escapes") == Some("all") { Escapes::All } else { self.choices.escapes };
+        let escapes = match message.text("escapes") {
+            Some("all") => Escapes::All,
+            Some("with-7d") => Escapes::NeededAnd7D,
+            _ => self.choices.escapes,
+        };
         if let Some(size) = message.count("padded-to") {
             data = padded(&data, size, escapes).ok_or(ComposeError::Padding { message: name, size })?;
         }
@@ -132,6 +135,7 @@ impl Composer {
         let style = Style {
             reversed: message.text("style") == Some("reversed"),
             unknown_parameter: message.text("style") == Some("unknown-parameter"),
+            ..self.choices.style
         };
         let size = tdu.emit(style, &mut []).unwrap_or_else(|overflow| overflow.needed);
         let mut data = vec![0; size];

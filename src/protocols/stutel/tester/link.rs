@@ -2,12 +2,10 @@
 
 use super::compose::Composed;
 use crate::model::Message;
-use crate::protocols::stutel::wire::frame::{self, Command, MAX_DATA, Sequence};
+use crate::protocols::stutel::wire::frame::{self, Command, FRAMING, MAX_DATA, Sequence};
 use crate::protocols::stutel::wire::translation::{Escapes, RESERVED};
 use crate::time::Instant;
 
-/// What a frame adds to its data: delimiters, command octet, sequence code and BCS.
-const FRAMING: usize = 8;
 /// After this many transmissions, a BCS that holds an escape octet is avoided.
 const PLAIN_BCS_AFTER: u8 = 2;
 
@@ -22,6 +20,22 @@ pub struct Outstanding {
 }
 
 impl Outstanding {
+    /// The frame with a wrong BCS, in place of its first transmission.
+    pub fn damaged(&self) -> Vec<u8> {
+        let mut octets = emit(&self.frame, self.sequence, self.frame.escapes);
+        // Over a run of frames, each octet of the BCS is the wrong one.
+        let place = octets.len() - 2 - usize::from(self.sequence.0) % 3;
+        octets[place] ^= 0x04;
+        octets
+    }
+
+    /// The frame under a code that skips one, in place of its first transmission. D-Set-Mode has
+    /// no code to skip.
+    pub fn misnumbered(&self) -> Vec<u8> {
+        let is_numbered = self.frame.command.is_data();
+        emit(&self.frame, if is_numbered { self.sequence.next() } else { self.sequence }, self.frame.escapes)
+    }
+
     /// Some devices undo escapes before they cut off the BCS. Going round that lets the other
     /// cases run, and the observer charges the breach.
     pub fn again(&mut self) -> Vec<u8> {
@@ -71,6 +85,7 @@ impl Link {
             Some("skip") => self.last.next().next(),
             Some("same") => self.last,
             Some("reset") => Sequence::RESET,
+            Some("first") => Sequence::FIRST,
             _ => self.last.next(),
         };
         let mut octets = emit(&frame, sequence, frame.escapes);

@@ -32,12 +32,15 @@ impl Tester for StutelTester {
             "retry" => auto.retry = on,
             "keep-alive" => auto.keep_alive = on,
             "retake-token" => auto.retake_token = on,
+            "refuse-once" => auto.refuse_once = on,
+            "damage-once" => auto.damage_once = on,
+            "misnumber-once" => auto.misnumber_once = on,
             _ => auto.report = on,
         }
     }
 
     fn is_ready_for(&self, message: &Message) -> bool {
-        self.link.outstanding.is_none()
+        self.is_free()
             || matches!(message.name, POLL_SIGNAL | PRESENCE | XOFF | OCTETS | ACK | NAK | D_ABORT | T_ABORT)
     }
 

@@ -1,5 +1,6 @@
 //! What the tester makes of each message of the device.
 
+use super::link;
 use super::state::{Presence, Regime, StutelTester};
 use crate::model::{Handling, Message, Seen};
 use crate::protocols::stutel::catalogue::messages::*;
@@ -27,9 +28,14 @@ impl StutelTester {
             _ if !self.link.is_up => {}
             ACK => return self.acknowledged(seen),
             NAK => return self.refused(seen),
+            REPEAT if !self.owed.refused.is_empty() => self.take_refused(),
             REPEAT => self.repeated(message),
-            _ if message.get("command").is_some() => return self.take_tdu(seen),
-            _ => {}
+            _ if message.get("command").is_none() => {}
+            _ if self.auto.refuse_once && message.name != T_ABORT => self.refuse(seen),
+            _ => {
+                self.take_refused();
+                return self.take_tdu(seen);
+            }
         }
         Handling::Shown
     }
@@ -45,7 +51,7 @@ impl StutelTester {
         if settled.is_automatic { Handling::Absorbed } else { Handling::Shown }
     }
 
-    /// The line may have damaged a sound frame, so its refusal is no finding while retries last.
+    /// The observer charges the refusal of a sound frame, so the steps go on while retries last.
     fn refused(&mut self, seen: &Seen) -> Handling {
         let Some(waiting) = self.link.outstanding.as_mut().filter(|_| self.auto.retry) else {
             self.link.outstanding = None;
@@ -56,6 +62,24 @@ impl StutelTester {
             Handling::Absorbed
         } else {
             Handling::Shown
+        }
+    }
+
+    /// The steps see the frame now, and the tester acts on it when it comes again.
+    fn refuse(&mut self, seen: &Seen) {
+        let is_new_frame = self.owed.refused.last().is_some_and(|last| !last.message.flag("shared"));
+        if is_new_frame {
+            self.take_refused();
+        }
+        self.owed.refused.push(seen.clone());
+        if !seen.message.flag("shared") {
+            self.at_once.push_back(link::bare(Command::NAK, self.composer.choices.response_bcs));
+        }
+    }
+
+    fn take_refused(&mut self) {
+        for seen in std::mem::take(&mut self.owed.refused) {
+            self.take_tdu(&seen);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::compose::Composer;
 use super::link;
-use crate::model::{Automatic, Conditions, Message, Skip, Unsendable};
+use crate::model::{Automatic, Conditions, Message, Seen, Skip, Unsendable};
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::catalogue::{CATALOGUE, NO_TEST_RECIPIENT, ST, TEST_RECIPIENT};
 use crate::protocols::stutel::choices::Choices;
@@ -27,6 +27,9 @@ pub(super) struct Auto {
     pub(super) keep_alive: bool,
     pub(super) retake_token: bool,
     pub(super) report: bool,
+    pub(super) refuse_once: bool,
+    pub(super) damage_once: bool,
+    pub(super) misnumber_once: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +47,8 @@ pub(super) struct Owed {
     pub(super) report: bool,
     /// The requests that take the token back.
     pub(super) requests: VecDeque<&'static str>,
+    /// The TDUs of a frame that the rig has refused, and takes when it comes again.
+    pub(super) refused: Vec<Seen>,
 }
 
 pub(super) struct Presence {
@@ -91,6 +96,9 @@ impl StutelTester {
                 keep_alive: true,
                 retake_token: true,
                 report: true,
+                refuse_once: false,
+                damage_once: false,
+                misnumber_once: false,
             },
             composer: Composer::new(Choices::new(settings), plays_st),
             link: link::Link::default(),
@@ -147,7 +155,16 @@ impl StutelTester {
             self.owed.report &= !matches!(name, RTA | NRTA);
             self.follow(name, message.text("to").or(owed), false);
         }
-        Ok(octets)
+        Ok(match self.link.outstanding.as_ref().filter(|_| counts) {
+            Some(first) if self.auto.damage_once => first.damaged(),
+            Some(first) if self.auto.misnumber_once => first.misnumbered(),
+            _ => octets,
+        })
+    }
+
+    /// The rig has no frame outstanding, and is not about to get one again.
+    pub(super) fn is_free(&self) -> bool {
+        self.link.outstanding.is_none() && self.owed.refused.is_empty()
     }
 
     /// Follows the regimes through a TDU of either side.
@@ -203,7 +220,7 @@ impl StutelTester {
     }
 
     pub(super) fn next_frame(&mut self, now: Instant) -> Option<Vec<u8>> {
-        if self.link.outstanding.is_some() {
+        if !self.is_free() {
             return None;
         }
         let name = match self.owed.response {
@@ -219,8 +236,7 @@ impl StutelTester {
     }
 
     pub(super) fn keep_alive_at(&self) -> Option<Instant> {
-        let is_free =
-            self.link.outstanding.is_none() && !self.link.is_refused && self.owed.response.is_none();
+        let is_free = self.is_free() && !self.link.is_refused && self.owed.response.is_none();
         let is_polling =
             self.plays_st && self.auto.keep_alive && self.is_master && self.regime == Regime::Idle;
         (is_free && is_polling).then(|| self.idle_since + self.keep_alive_period)

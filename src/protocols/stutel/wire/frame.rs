@@ -8,6 +8,8 @@ pub const START: [u8; 2] = [0x1F, 0x3E];
 pub const END: u8 = 0x0D;
 /// The most data in a frame, counted as sent.
 pub const MAX_DATA: usize = 2048;
+/// What a frame adds to its data: delimiters, command octet, sequence code and BCS.
+pub const FRAMING: usize = 8;
 /// The command octet, the sequence code, the data and the BCS.
 pub const MAX_BODY: usize = 2 + MAX_DATA + 3;
 
@@ -175,8 +177,9 @@ impl<'a> Frame<'a> {
 fn bcs_flaw(body: &[u8]) -> Option<FrameError> {
     let (covered, found) = body.split_last_chunk()?;
     let expected = Bcs::of(covered);
-    let found = Bcs(*found);
-    (expected != found).then_some(FrameError::Bcs { expected, found })
+    // Bit 7 is not taken into account (ETS 300 075, table 10).
+    let is_right = expected.0 == found.map(|octet| octet & 0x7F);
+    (!is_right).then_some(FrameError::Bcs { expected, found: Bcs(*found) })
 }
 
 /// Writes D-Data or D-Set-Mode, and gives its length. Any command, code and size is taken, so

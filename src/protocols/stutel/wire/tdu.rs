@@ -39,9 +39,12 @@ pub mod id {
 /// Values of the reason parameter.
 pub mod reason {
     pub const OTHER: u8 = 0x6F;
+    pub const REPEATED_ERRORS: u8 = 0x70;
+    pub const TIME_OUT: u8 = 0x71;
     pub const UNKNOWN: u8 = 0x72;
     pub const SYNTAX: u8 = 0x73;
     pub const CONFLICT: u8 = 0x75;
+    pub const NOT_HANDLED: u8 = 0x76;
 }
 
 /// T-End-Access's last octet, from an ST or for a flash message.
@@ -143,12 +146,16 @@ pub enum Tdu<'a> {
     Exception { reason: u8 },
 }
 
-/// Lawful ways to write a TDU's parameters. T-Write is written one way only, and neither
-/// T-Associate nor T-Access varies, since PAS 0001-13-3 clause 13 fixes them.
+/// Lawful ways to write a TDU's parameters. T-Write is written one way only, and so is T-Access,
+/// since PAS 0001-13-3 clause 13 fixes it. That also fixes T-Associate, but its figure is lost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Style {
     pub reversed: bool,
     pub unknown_parameter: bool,
+    /// T-Associate has service class 03, which proposes the basic kernel too.
+    pub offers_basic_kernel: bool,
+    /// T-Associate leaves parameter 4C to its default.
+    pub implies_confirmation: bool,
 }
 
 /// A parameter to write: its identifier, and its value in two parts.
@@ -234,17 +241,22 @@ impl<'a> Tdu<'a> {
     /// Writes the TDU, and gives its length.
     pub fn emit(self, style: Style, out: &mut [u8]) -> Result<usize, Overflow> {
         let fixed = matches!(self, Self::Associate { .. } | Self::Access | Self::Write { .. });
+        let service_class = if style.offers_basic_kernel { 3 } else { 2 };
+        let associate_count = if style.implies_confirmation { 4 } else { 5 };
         let style = if fixed { Style::default() } else { style };
         let data = if let Self::Write { data, .. } = self { data } else { &[] };
         let mut write = |parameters: &[Parameter]| write(self.code(), parameters, data, style, out);
         match self {
-            Self::Associate { address } => write(&[
-                (id::CALLING_ADDRESS, address, &[]),
-                (id::APPLICATION, b"!T", &[]),
-                (id::RESPONSE_TIMER, &[3], &[]),
-                (id::SERVICE_CLASS, &[2], &[]),
-                (id::CONFIRMATION, &[8], &[]),
-            ]),
+            Self::Associate { address } => {
+                let parameters: [Parameter; 5] = [
+                    (id::CALLING_ADDRESS, address, &[]),
+                    (id::APPLICATION, b"!T", &[]),
+                    (id::RESPONSE_TIMER, &[3], &[]),
+                    (id::SERVICE_CLASS, &[service_class], &[]),
+                    (id::CONFIRMATION, &[8], &[]),
+                ];
+                write(&parameters[..associate_count])
+            }
             Self::Access => write(&[(id::FUNCTIONS, &[0x05], &[]), (id::SIZE, &[0], &[])]),
             Self::EndAccess { reason } => write(&[(id::REASON, reason, &[])]),
             Self::Save { group, priority, length, name } => {

@@ -141,7 +141,7 @@ fn a_length_takes_three_octets_from_255(#[case] size: usize, #[case] head: &str)
 fn parameters_come_in_any_order_among_unknown_ones() {
     let tdu = Tdu::Save { group: 0x30, priority: 7, length: 300, name: b"A" };
     let octets = hex("26 0D 5A 02 43 01 48 01 41 40 04 30 07 01 2C");
-    assert_eq!(emit(tdu, Style { reversed: true, unknown_parameter: true }), octets);
+    assert_eq!(emit(tdu, Style { reversed: true, unknown_parameter: true, ..Style::default() }), octets);
     assert_eq!(first_tdu(&octets), Ok(tdu));
 }
 

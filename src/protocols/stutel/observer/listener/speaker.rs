@@ -3,7 +3,7 @@
 use super::assembly::Assembly;
 use super::ear::Place;
 use super::regime::KnownRegime;
-use crate::model::text::{counted, hex};
+use crate::model::text::counted;
 use crate::model::{FLAW, Message, NOTE, Observation, SHARED};
 use crate::protocols::sdp::{Element, Layout};
 use crate::protocols::stutel::catalogue::messages::*;
@@ -14,7 +14,6 @@ use crate::protocols::stutel::observer::session::{Regime, Session, check_command
 use crate::protocols::stutel::observer::stream::{Kind, Piece};
 use crate::protocols::stutel::observer::transfer::{Completed, check_submission};
 use crate::protocols::stutel::wire::frame::{Command, Frame, FrameError, START, Sequence};
-use crate::protocols::stutel::wire::signalling::status_items;
 use crate::time::Instant;
 
 pub struct Speaker {
@@ -167,7 +166,7 @@ impl Speaker {
             if index + 1 < count {
                 message.fields.push((SHARED, true.into()));
             }
-            name_status_items(message);
+            describe::name_status_items(message);
             if is_sound {
                 self.check_tdu(described, is_repeat, piece.start.earliest, notes);
             }
@@ -251,20 +250,4 @@ impl Speaker {
 
 fn answers_associate(tdus: &[Described]) -> bool {
     tdus.iter().any(|described| described.message.text("to") == Some(ASSOCIATE))
-}
-
-/// PAS 0001-13-3, table 3.
-fn name_status_items(message: &mut Message) {
-    let Some(items) = message.octets("items") else { return };
-    let named: Vec<_> = status_items(items)
-        .flatten()
-        .map(|(kind, value)| match kind {
-            1 => ("network-status", describe::number(value)),
-            2 => ("network", hex(value, "").into()),
-            _ => ("cell", describe::number(value)),
-        })
-        .collect();
-    for (name, value) in named {
-        message.set(name, value);
-    }
 }

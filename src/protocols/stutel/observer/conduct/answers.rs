@@ -1,0 +1,191 @@
+//! What the device owes for each frame of the rig: one answer, of the right kind, within 3 s
+//! (PAS 0001-13-3, 19.1.1 and 20.1.1).
+//!
+//! The tester repeats a frame that is refused or ignored, so that its case can go on. These rules
+//! charge what such a repeat would hide.
+
+use crate::protocols::stutel::observer::link::{Fate, Numbered, RETRY_TIME};
+use crate::protocols::stutel::observer::notes::Notes;
+use crate::protocols::stutel::observer::stream::Piece;
+use crate::protocols::stutel::wire::MAX_BLOCK;
+use crate::protocols::stutel::wire::frame::Sequence;
+use crate::protocols::stutel::wire::tdu::code;
+use crate::time::{Bounds, Duration};
+
+const IN_TIME: &str = "a sound frame to be taken the first time, within 3 s";
+const ONE_ANSWER: &str = "one answer to each frame";
+const REFUSAL: &str = "D-Response-negative to a wrong frame";
+
+/// A frame that takes this much longer than its octets was sent in pieces.
+const PAUSES: Duration = Duration::from_millis(60);
+
+/// Each holds the requirement that another answer breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Due {
+    Acceptance(&'static str),
+    Refusal(&'static str),
+    /// One answer of either kind, or none.
+    Either,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Awaited {
+    due: Due,
+    is_request: bool,
+    /// D-Response-positive has come, and the response has not.
+    is_acknowledged: bool,
+    /// From when the device has been free to answer. `None` if it may never have to.
+    since: Option<Bounds>,
+}
+
+#[derive(Debug)]
+pub struct Answers {
+    octet_time: Duration,
+    awaited: Option<Awaited>,
+    /// Earlier frames may still get this many answers.
+    spare: usize,
+    /// The rig's last sound frame has been taken, so to send it again makes a duplicate.
+    is_taken: bool,
+    /// What the last frame adds to the meaning of the next.
+    follows: Option<&'static str>,
+}
+
+impl Answers {
+    pub fn new(octet_time: Duration) -> Self {
+        Self { octet_time, awaited: None, spare: 0, is_taken: false, follows: None }
+    }
+
+    pub fn restart(&mut self) {
+        *self = Self::new(self.octet_time);
+    }
+
+    /// `crosses` says that a frame of the device waits for its own answer.
+    pub fn rig_sent(&mut self, frame: Numbered, fate: Fate, piece: &Piece, crosses: bool, notes: &mut Notes) {
+        let mut due = match fate {
+            Fate::Damaged => Due::Refusal("ETP-07"),
+            Fate::Misnumbered => Due::Refusal("ETP-08"),
+            Fate::Repeat if self.is_taken => Due::Either,
+            // The link charges this to ETP-05, once it has seen that the BCS is the cause.
+            _ if piece.has_escape_in_bcs() => Due::Either,
+            _ => Due::Acceptance(self.requirement_of(frame, piece, crosses)),
+        };
+        if let Some(unanswered) = self.awaited.take() {
+            unanswered.check_silence(piece, notes);
+            self.spare += 1;
+            due = Due::Either;
+        }
+        self.is_taken &= fate != Fate::New;
+        self.follows = match fate {
+            Fate::Damaged => Some("ETP-07"),
+            Fate::Misnumbered => Some("ETP-08"),
+            _ => (frame.sequence == Sequence::RESET).then_some("ETP-20"),
+        };
+        let is_request = frame.command.has_confirmation_flag();
+        // A response waits behind the device's own frame, and a collision may give the request up.
+        let may_wait = is_request && crosses && !matches!(due, Due::Refusal(_));
+        self.awaited = Some(Awaited {
+            due,
+            is_request,
+            is_acknowledged: false,
+            since: (!may_wait).then_some(piece.end),
+        });
+    }
+
+    pub fn device_acknowledged(&mut self, piece: &Piece, notes: &mut Notes) {
+        let Some(awaited) = self.awaited.as_mut().filter(|awaited| !awaited.is_acknowledged) else {
+            return self.take_spare("D-Response-positive", None, notes);
+        };
+        if awaited.is_request && !matches!(awaited.due, Due::Refusal(_)) {
+            awaited.is_acknowledged = true;
+            return;
+        }
+        self.accepted("D-Response-positive", piece, notes);
+    }
+
+    pub fn device_refused(&mut self, piece: &Piece, rests_on: Option<&'static str>, notes: &mut Notes) {
+        let Some(awaited) = self.awaited.take() else {
+            return self.take_spare("D-Response-negative", rests_on, notes);
+        };
+        match awaited.due {
+            Due::Acceptance(requirement) => {
+                notes.disturbed();
+                notes.rule_resting(requirement, IN_TIME, Some("D-Response-negative".into()), rests_on);
+            }
+            Due::Refusal(_) => awaited.check_time("D-Response-negative", piece, notes),
+            Due::Either if !self.is_taken => notes.disturbed(),
+            Due::Either => {}
+        }
+    }
+
+    pub fn device_sent(&mut self, frame: Numbered, is_new: bool, piece: &Piece, notes: &mut Notes) {
+        let Some(awaited) = &mut self.awaited else { return };
+        let awaits_response = awaited.is_request && !matches!(awaited.due, Due::Refusal(_));
+        let is_fresh = is_new || self.is_taken;
+        match frame.data.first() {
+            Some(&(code::POSITIVE | code::NEGATIVE | code::TRANSFER_REJECT | code::EXCEPTION))
+                if awaits_response && is_fresh =>
+            {
+                self.accepted("the response", piece, notes)
+            }
+            Some(&code::END_ACCESS) if awaits_response => awaited.since = None,
+            // The line was not free for the answer.
+            _ => awaited.since = awaited.since.map(|_| piece.end),
+        }
+    }
+
+    fn accepted(&mut self, answer: &str, piece: &Piece, notes: &mut Notes) {
+        let Some(awaited) = self.awaited.take() else { return };
+        if let Due::Refusal(requirement) = awaited.due {
+            return notes.breach(requirement, REFUSAL, answer.into());
+        }
+        self.is_taken = true;
+        awaited.check_time(answer, piece, notes);
+    }
+
+    fn take_spare(&mut self, answer: &str, rests_on: Option<&'static str>, notes: &mut Notes) {
+        if self.spare > 0 {
+            self.spare -= 1;
+            return;
+        }
+        notes.disturbed();
+        notes.rule_resting("ETP-06", ONE_ANSWER, Some(format!("{answer} with no frame to answer")), rests_on);
+    }
+
+    /// The requirement that is about just this kind of frame, or else the general one.
+    fn requirement_of(&self, frame: Numbered, piece: &Piece, crosses: bool) -> &'static str {
+        let unbroken = self.octet_time * piece.octets.len() as i64;
+        match frame.sequence {
+            Sequence::RESET => "ETP-20",
+            Sequence::SET_MODE if frame.command.is_data() => "ETP-03",
+            _ if piece.end.since(piece.start).least > unbroken + PAUSES => "ETP-17",
+            _ if frame.data.len() > MAX_BLOCK => "PHY-01",
+            _ if crosses => "ETP-14",
+            _ => self.follows.unwrap_or("ETP-06"),
+        }
+    }
+}
+
+impl Awaited {
+    /// The requirement that is broken if nothing has come before `next`, and by how long.
+    fn overdue(self, next: &Piece) -> Option<(&'static str, Duration)> {
+        let (Due::Acceptance(requirement) | Due::Refusal(requirement)) = self.due else { return None };
+        let waited = next.start.since(self.since?).least;
+        (waited > RETRY_TIME).then_some((requirement, waited))
+    }
+
+    fn check_silence(self, next: &Piece, notes: &mut Notes) {
+        if let Some((requirement, waited)) = self.overdue(next) {
+            notes.line_breach(requirement, self.expected(), format!("no answer in {waited}"));
+        }
+    }
+
+    fn check_time(self, answer: &str, piece: &Piece, notes: &mut Notes) {
+        if let Some((requirement, waited)) = self.overdue(piece) {
+            notes.line_breach(requirement, self.expected(), format!("{answer} after {waited}"));
+        }
+    }
+
+    fn expected(self) -> &'static str {
+        if matches!(self.due, Due::Refusal(_)) { REFUSAL } else { IN_TIME }
+    }
+}

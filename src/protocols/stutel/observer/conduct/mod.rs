@@ -1,0 +1,199 @@
+//! The rules that need both directions of an association: what the device owes for each frame of
+//! the rig, when it may repeat its own, in which order its TDUs may come, and what they must hold.
+//!
+//! They report only breaches, so a requirement passes by its cases alone. Where the rig breaks the
+//! protocol, the device's reaction is open, and they rest until the next association.
+
+mod answers;
+mod contents;
+mod order;
+mod repeats;
+mod start_up;
+
+use super::describe::Described;
+use super::link::{Fate, Numbered};
+use super::notes::Notes;
+use super::stream::{Kind, Piece};
+use super::values;
+use crate::model::{Conditions, Message, Side, Tolerance};
+use crate::protocols::stutel::catalogue::ST;
+use crate::protocols::stutel::catalogue::messages::*;
+use crate::protocols::stutel::choices::Choices;
+use crate::protocols::stutel::wire::frame::{Command, Sequence};
+use crate::protocols::stutel::wire::translation::Escapes;
+use crate::protocols::stutel::wire::{MAX_BLOCK, tdu::Tdu};
+use answers::Answers;
+use contents::Contents;
+use order::Order;
+use repeats::Repeats;
+use start_up::StartUp;
+
+/// A full block with its TDU's headers. The profile has no longer frame.
+const LONGEST_DATA: usize = MAX_BLOCK + 7;
+
+pub struct Conduct {
+    device_is_st: bool,
+    declared_rfsi: Option<String>,
+    acks_requests: bool,
+    /// The rig's bare frames have a BCS.
+    response_bcs: bool,
+    /// The device's bare frames have the form of the rig's.
+    shares_bare_form: bool,
+    /// The profile does not say what the device does from here on.
+    is_open: bool,
+    start_up: StartUp,
+    answers: Answers,
+    repeats: Repeats,
+    order: Order,
+    contents: Contents,
+}
+
+impl Conduct {
+    pub fn new(conditions: &Conditions, choices: &Choices) -> Self {
+        let device_is_st = conditions.role == ST;
+        let tolerance = conditions.settings.tolerance.unwrap_or(Tolerance::FAILS);
+        Self {
+            device_is_st,
+            declared_rfsi: conditions.settings.texts.get("rfsi").cloned(),
+            acks_requests: choices.acks_requests,
+            response_bcs: choices.response_bcs,
+            shares_bare_form: false,
+            is_open: true,
+            start_up: StartUp::default(),
+            answers: Answers::new(conditions.octet_time),
+            repeats: Repeats::new(tolerance),
+            order: Order::default(),
+            contents: Contents::new(device_is_st, choices.layout.id_local_offset()),
+        }
+    }
+
+    /// Something has happened to which the device may react as it likes.
+    pub fn leave_open(&mut self) {
+        self.is_open = true;
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.is_open
+    }
+
+    pub fn reset_requested(&mut self) {
+        self.is_open = true;
+        self.start_up = StartUp::default();
+    }
+
+    pub fn was_reset(&mut self) {
+        self.contents.was_reset();
+    }
+
+    pub fn asked(&mut self, request: &Message) {
+        self.contents.asked(request);
+    }
+
+    pub fn take_signal(&mut self, from: Side, piece: &Piece, notes: &mut Notes) {
+        let is_unasked = from == Side::Rig && piece.kind == Kind::Enq;
+        self.is_open |= piece.kind == Kind::PollSignal || is_unasked;
+        self.start_up.take_signal(from, piece, notes);
+    }
+
+    /// `is_device_silent` says that nothing of the device is on its way, and that it cannot be restarting.
+    pub fn rig_sent(
+        &mut self,
+        frame: Numbered,
+        fate: Fate,
+        piece: &Piece,
+        is_device_silent: bool,
+        notes: &mut Notes,
+    ) {
+        if fate == Fate::New && frame.command.is_set_mode() {
+            self.associate(Side::Rig, notes);
+        }
+        self.is_open |= fate == Fate::SecondSetMode || self.is_beyond_the_profile(frame, piece);
+        let mut notes = notes.judging(!self.is_open && is_device_silent);
+        self.answers.rig_sent(frame, fate, piece, self.repeats.is_waiting(), &mut notes);
+        self.repeats.rig_sent(fate);
+    }
+
+    pub fn device_sent(&mut self, frame: Numbered, is_new: bool, piece: &Piece, notes: &mut Notes) {
+        if is_new && frame.command.is_set_mode() {
+            self.associate(Side::Device, notes);
+        }
+        self.is_open |= frame.flaw.is_some();
+        self.start_up.device_framed();
+        let rests_on = self.bare_form_in_doubt();
+        let mut notes = notes.judging(notes.is_judged && !self.is_open);
+        if is_new {
+            self.repeats.device_sent(frame, piece, &mut notes);
+        } else {
+            self.repeats.device_repeated(frame, piece, rests_on, &mut notes);
+        }
+        self.answers.device_sent(frame, is_new, piece, &mut notes);
+    }
+
+    pub fn take_bare(
+        &mut self,
+        from: Side,
+        command: Command,
+        has_bcs: bool,
+        piece: &Piece,
+        notes: &mut Notes,
+    ) {
+        self.is_open |= command == Command::ABORT;
+        if from == Side::Rig {
+            // ETS 300 075, 8.3.4 has no bare acknowledgement of a request, so a device may refuse one.
+            self.is_open |=
+                command == Command::ACK && self.repeats.is_request_waiting() && !self.acks_requests;
+            return self.repeats.rig_answered(command, piece);
+        }
+        self.shares_bare_form = has_bcs == self.response_bcs;
+        let rests_on = self.bare_form_in_doubt();
+        let mut notes = notes.judging(notes.is_judged && !self.is_open);
+        match command {
+            Command::ACK => self.answers.device_acknowledged(piece, &mut notes),
+            Command::NAK => self.answers.device_refused(piece, rests_on, &mut notes),
+            _ => {}
+        }
+    }
+
+    /// Takes each TDU of a new frame.
+    pub fn take_tdu(&mut self, from: Side, described: &Described, piece: &Piece, notes: &mut Notes) {
+        let message = &described.message;
+        let is_from_st = (from == Side::Device) == self.device_is_st;
+        let misplaced = self.order.take(from, is_from_st, message);
+        if from == Side::Rig {
+            let is_unreadable = described.tdu.is_err() || message.name == SIGNALLING;
+            self.is_open |= is_unreadable || misplaced.is_some() || self.order.is_crossing(message);
+            self.repeats.rig_said(message, piece);
+            self.contents.rig_sent(message);
+        } else {
+            values::check_for_role(described, is_from_st, self.declared_rfsi.as_deref(), notes);
+            let mut notes = notes.judging(notes.is_judged && !self.is_open);
+            if let Some(order::Misplaced { requirement: Some(requirement), seen }) = misplaced {
+                notes.breach(requirement, "each TDU in the regime that allows it", seen);
+            }
+            self.contents.device_sent(message, &mut notes);
+        }
+        self.is_open |= described.tdu == Ok(Tdu::Abort);
+    }
+
+    fn associate(&mut self, from: Side, notes: &mut Notes) {
+        self.is_open = !self.start_up.associate(from, notes);
+        self.answers.restart();
+        self.repeats.restart();
+        self.order = Order::default();
+        self.contents.restart();
+    }
+
+    /// A device that frames its own answers otherwise may not understand the rig's.
+    fn bare_form_in_doubt(&self) -> Option<&'static str> {
+        (!self.shares_bare_form).then_some("response-bcs")
+    }
+
+    /// ETS 300 075 allows the frame, and a device that has only the profile's subset need not take it.
+    fn is_beyond_the_profile(&self, frame: Numbered, piece: &Piece) -> bool {
+        let escapes = frame.data.iter().filter(|&&octet| Escapes::NeededAnd7D.pair(octet).is_some()).count();
+        let has_optional_escapes =
+            !frame.command.is_set_mode() && piece.data_length() > frame.data.len() + escapes;
+        let has_code_60 = self.device_is_st && frame.sequence == Sequence::RESET;
+        has_optional_escapes || has_code_60 || frame.data.len() > LONGEST_DATA
+    }
+}

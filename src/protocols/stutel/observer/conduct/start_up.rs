@@ -1,0 +1,63 @@
+//! The start-up signals around every association (PAS 0001-13-3, 14.2).
+
+use crate::model::Side;
+use crate::protocols::stutel::observer::notes::Notes;
+use crate::protocols::stutel::observer::stream::{Kind, Piece};
+
+#[derive(Debug, Default)]
+pub struct StartUp {
+    /// The device's, since it was last reset.
+    poll_signals: usize,
+    /// How many XOFF the device has sent since its poll signal. `None` outside its start-up.
+    xoffs: Option<usize>,
+    /// A presence signal has followed the last poll signal.
+    is_present: bool,
+    /// The device has sent a frame since the last poll signal.
+    is_framing: bool,
+}
+
+impl StartUp {
+    pub fn take_signal(&mut self, from: Side, piece: &Piece, notes: &mut Notes) {
+        let is_device = from == Side::Device;
+        match piece.kind {
+            Kind::PollSignal => {
+                // The line may have lost the presence signal, or made it late.
+                if is_device && self.is_present {
+                    notes.disturbed();
+                }
+                let poll_signals = self.poll_signals + usize::from(is_device);
+                *self = Self { poll_signals, xoffs: is_device.then_some(0), ..Self::default() };
+            }
+            // A restart may cut one poll signal in two, and send the next at once.
+            Kind::Enq if is_device && (self.poll_signals > 1 || self.is_framing) => {
+                notes.judging(true).line_breach("ST-01", "ENQ in pairs", "an ENQ alone".into());
+            }
+            Kind::Xoff if is_device => match &mut self.xoffs {
+                Some(count) => *count += 1,
+                None => notes.line_breach("ST-03", "a single XOFF", "XOFF inside the association".into()),
+            },
+            Kind::Presence | Kind::MorePresence if is_device && self.is_framing => {
+                notes.line_breach("UDT-03", "no ACK after XOFF", "ACK inside the association".into());
+            }
+            Kind::Presence | Kind::MorePresence => self.is_present = !self.is_framing,
+            _ => {}
+        }
+    }
+
+    pub fn device_framed(&mut self) {
+        self.is_framing = true;
+    }
+
+    /// Takes D-Set-Mode, and says whether the start-up signals have led to it.
+    pub fn associate(&mut self, from: Side, notes: &mut Notes) -> bool {
+        let was_present = std::mem::take(&mut self.is_present);
+        if let Some(count) = self.xoffs.take()
+            && from == Side::Device
+            && was_present
+            && count != 1
+        {
+            notes.line_breach("ST-03", "a single XOFF", format!("{count} XOFF before D-Set-Mode"));
+        }
+        was_present
+    }
+}
