@@ -27,6 +27,11 @@ pub trait Protocol: Sync {
 
     fn tester(&self, conditions: &Conditions) -> Box<dyn Tester>;
 
+    /// How long a sound device may ignore its line after an earlier case, besides its boot time.
+    fn lingering(&self, _role: &str) -> Duration {
+        Duration::ZERO
+    }
+
     /// The octets of one of the catalogue's elements.
     fn build(&self, element: &Message, _conditions: &Conditions) -> Result<Vec<u8>, Unsendable> {
         Err(Unsendable::Wrong(format!("{} cannot be built", element.name)))
@@ -170,6 +175,9 @@ pub trait Observer {
     /// A control request with this verb is about to be made.
     fn requested(&mut self, _verb: &str) {}
 
+    /// That request goes to a machine, which is held to its exact values. It may yet be refused.
+    fn asked_of_machine(&mut self, _request: &Message) {}
+
     /// A machine has carried out a control request with this verb.
     fn controlled(&mut self, _verb: &str) {}
 }
@@ -213,6 +221,9 @@ pub trait Tester {
 
     /// When the octets last handed to the engine ended.
     fn sent(&mut self, end: Bounds);
+
+    /// The device's octets as they arrive, for what cannot wait for a whole message, such as an echo.
+    fn hear(&mut self, _burst: &Burst) {}
 
     fn react(&mut self, seen: &Seen) -> Handling;
 
