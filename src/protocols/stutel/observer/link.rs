@@ -76,9 +76,12 @@ impl Link {
         }
         let next = self.device.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
         let expected = if frame.command.is_set_mode() { Sequence::SET_MODE } else { next };
+        // Nobody knows whether the code of a frame that was never answered has counted.
+        let abandons_frame = frame.data.first() == Some(&code::ABORT)
+            && self.device.as_ref().is_some_and(|last| last.answer != Some(Command::ACK));
         let is_free = std::mem::take(&mut self.is_numbering_open)
             || frame.sequence == Sequence::RESET
-            || frame.data.first() == Some(&code::ABORT);
+            || abandons_frame;
         let breach = (frame.sequence != expected && !is_free)
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);

@@ -122,6 +122,10 @@ impl StutelObserver {
 
     fn take(&mut self, from: Side, piece: &Piece, out: &mut Vec<Observation>) {
         let is_device = from == Side::Device;
+        // The device may react to the rig's noise before that has become a piece.
+        if is_device && self.streams.rig.unfinished().is_some() {
+            self.conduct.leave_open();
+        }
         self.has_started |= is_device && matches!(piece.kind, Kind::PollSignal | Kind::Enq | Kind::Presence);
         let mut notes = Notes { out, octets: &piece.octets, is_judged: is_device && self.link.is_up };
         let broken = |seen: &str| Some(seen.to_owned()).filter(|_| !self.is_reset_pending);
@@ -144,7 +148,7 @@ impl StutelObserver {
                 vec![describe::signal(piece)]
             }
             Kind::Noise => {
-                self.conduct.leave_open();
+                self.conduct.take_signal(from, piece, &mut notes);
                 notes.rule("ETP-01", WELL_FRAMED, broken("octets outside any frame"));
                 vec![raw(NOISE)]
             }

@@ -31,7 +31,7 @@ impl StutelTester {
             REPEAT if !self.owed.refused.is_empty() => self.take_refused(),
             REPEAT => self.repeated(message),
             _ if message.get("command").is_none() => {}
-            _ if self.auto.refuse_once && message.name != T_ABORT => self.refuse(seen),
+            _ if self.auto.refuse_once && message.name != T_ABORT => return self.refuse(seen),
             _ => {
                 self.take_refused();
                 return self.take_tdu(seen);
@@ -66,7 +66,7 @@ impl StutelTester {
     }
 
     /// The steps see the frame now, and the tester acts on it when it comes again.
-    fn refuse(&mut self, seen: &Seen) {
+    fn refuse(&mut self, seen: &Seen) -> Handling {
         let is_new_frame = self.owed.refused.last().is_some_and(|last| !last.message.flag("shared"));
         if is_new_frame {
             self.take_refused();
@@ -75,6 +75,8 @@ impl StutelTester {
         if !seen.message.flag("shared") {
             self.at_once.push_back(link::bare(Command::NAK, self.composer.choices.response_bcs));
         }
+        let is_automatic = self.link.outstanding.as_ref().is_some_and(|waiting| waiting.is_automatic);
+        if seen.message.name == POSITIVE && is_automatic { Handling::Absorbed } else { Handling::Shown }
     }
 
     fn take_refused(&mut self) {

@@ -89,9 +89,9 @@ impl Conduct {
         self.contents.asked(request);
     }
 
+    /// Takes what comes outside any frame.
     pub fn take_signal(&mut self, from: Side, piece: &Piece, notes: &mut Notes) {
-        let is_unasked = from == Side::Rig && piece.kind == Kind::Enq;
-        self.is_open |= piece.kind == Kind::PollSignal || is_unasked;
+        self.is_open |= matches!(piece.kind, Kind::PollSignal | Kind::Enq | Kind::Noise);
         self.start_up.take_signal(from, piece, notes);
     }
 

@@ -1,8 +1,8 @@
 //! The device's own frame, from its first transmission to its answer: each repeat needs a cause,
 //! and no other frame may come meanwhile (PAS 0001-13-3, 19.1 and 20.1.1; ETS 300 075, 8.3.2.2).
 //!
-//! The cases time the repeats closely. These rules hold for every frame, so they leave a margin
-//! that no stall below the rig explains.
+//! The cases time the repeats closely. These rules hold for every frame, so they leave at least a
+//! margin that no stall below the rig explains.
 
 use crate::model::{Message, Tolerance};
 use crate::protocols::stutel::catalogue::messages::*;
@@ -46,7 +46,11 @@ pub struct Repeats {
 impl Repeats {
     pub fn new(tolerance: Tolerance) -> Self {
         let (shortest, longest) = tolerance.around(RETRY_TIME);
-        Self { shortest, longest, last: None }
+        Self {
+            shortest: shortest.min(RETRY_TIME - MARGIN),
+            longest: longest.max(RETRY_TIME + MARGIN),
+            last: None,
+        }
     }
 
     pub fn restart(&mut self) {
@@ -139,13 +143,13 @@ impl Repeats {
             return;
         }
         let gap = piece.start.since(last.start).most;
-        if gap + MARGIN < self.shortest {
+        if gap < self.shortest {
             let seen = format!("a repeat after {gap}");
             return notes.line_breach(requirement, "no repeat before 3 s, unless the frame is refused", seen);
         }
         let Some(answered) = last.answered else {
             let pause = piece.start.since(last.end).least;
-            if !last.is_crossed && pause > self.longest + MARGIN {
+            if !last.is_crossed && pause > self.longest {
                 notes.line_breach(requirement, "a repeat after 3 s", format!("one after {pause}"));
             }
             return;

@@ -3,6 +3,11 @@
 use crate::model::Side;
 use crate::protocols::stutel::observer::notes::Notes;
 use crate::protocols::stutel::observer::stream::{Kind, Piece};
+use crate::time::{Bounds, Duration};
+
+/// Octets that follow a signal this closely belong to it. A device that is switched off or on may
+/// send any others.
+const ATTACHED: Duration = Duration::from_millis(100);
 
 #[derive(Debug, Default)]
 pub struct StartUp {
@@ -14,6 +19,8 @@ pub struct StartUp {
     is_present: bool,
     /// The device has sent a frame since the last poll signal.
     is_framing: bool,
+    /// The device's last piece, if it was a signal: its requirement, and its end.
+    last_signal: Option<(&'static str, Bounds)>,
 }
 
 impl StartUp {
@@ -40,12 +47,33 @@ impl StartUp {
                 notes.line_breach("UDT-03", "no ACK after XOFF", "ACK inside the association".into());
             }
             Kind::Presence | Kind::MorePresence => self.is_present = !self.is_framing,
+            Kind::Noise if is_device => self.check_noise(piece, notes),
             _ => {}
+        }
+        if is_device {
+            let requirement = match piece.kind {
+                Kind::PollSignal => Some("ST-01"),
+                Kind::Xoff => Some("ST-03"),
+                Kind::Presence | Kind::MorePresence => Some("UDT-03"),
+                _ => None,
+            };
+            self.last_signal = requirement.map(|requirement| (requirement, piece.end));
+        }
+    }
+
+    /// Inside an association, noise is the link's to charge.
+    fn check_noise(&self, noise: &Piece, notes: &mut Notes) {
+        if let Some((requirement, end)) = self.last_signal
+            && !notes.is_judged
+            && noise.start.since(end).most < ATTACHED
+        {
+            notes.judging(true).line_breach(requirement, "the signal alone", "other octets behind it".into());
         }
     }
 
     pub fn device_framed(&mut self) {
         self.is_framing = true;
+        self.last_signal = None;
     }
 
     /// Takes D-Set-Mode, and says whether the start-up signals have led to it.
