@@ -60,12 +60,6 @@ fn answers() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
-            "ETP-06",
-            "never-acknowledges",
-            "sends no D-Response-positive at all",
-            Quirk::Event(|event, _, _| (event == Event::Emit(Emission::Ack)).then(dropped)?),
-        ),
-        fault(
             "ETP-07",
             "takes-damaged-response",
             "does not check the BCS of the response to its T-Save",
@@ -191,15 +185,6 @@ fn order() -> Vec<Fault<Change>> {
                     let notice = if is_st { Notice::Status(Network::default()) } else { Notice::AlarmOff };
                     instead([event, Event::Send(Outgoing::Typed(notice))])
                 }
-                _ => None,
-            }),
-        ),
-        fault(
-            "TDU-12",
-            "refuses-every-save",
-            "refuses T-Save in both of its forms",
-            Quirk::Event(|event, _, _| match event {
-                Event::Received(Tdu::Save { .. }) => instead([Event::Send(Outgoing::Negative(code::SAVE))]),
                 _ => None,
             }),
         ),

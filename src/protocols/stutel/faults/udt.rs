@@ -50,6 +50,12 @@ fn start_up() -> Vec<Fault<Change>> {
                 _ => None,
             }),
         ),
+        fault(
+            "ETP-06",
+            "never-acknowledges",
+            "sends no D-Response-positive at all",
+            Quirk::Event(|event, _, _| (event == Event::Emit(Emission::Ack)).then(dropped)?),
+        ),
         fault("PHY-03", "drops-lines", "leaves its modem lines low", Quirk::DropsLines),
         fault(
             "UDT-01",
@@ -315,6 +321,15 @@ fn downlinks() -> Vec<Fault<Change>> {
             Quirk::Event(|event, _, _| {
                 (event == Event::Send(Outgoing::Negative(code::SAVE)))
                     .then(|| instead([Event::Send(Outgoing::TransferReject)]))?
+            }),
+        ),
+        fault(
+            "TDU-12",
+            "refuses-every-save",
+            "refuses T-Save in both of its forms",
+            Quirk::Event(|event, _, _| match event {
+                Event::Received(Tdu::Save { .. }) => instead([Event::Send(Outgoing::Negative(code::SAVE))]),
+                _ => None,
             }),
         ),
         fault(

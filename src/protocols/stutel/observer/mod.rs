@@ -310,7 +310,11 @@ impl StutelObserver {
         } else {
             self.last_device_tdu = message.name;
             self.is_reset_pending &= message.name == ASSOCIATE;
+            let earlier = notes.out.len();
             self.session.check(described, self.device_is_st, notes);
+            if self.conduct.is_astray() {
+                session::drop_regime_checks(notes, earlier);
+            }
             self.doubts.device_sent(message, self.device_is_st, notes);
             if matches!(message.name, POSITIVE | NEGATIVE) {
                 self.link.device_took(false, notes);

@@ -119,6 +119,13 @@ pub fn is_regime_check(observation: &Observation) -> bool {
     matches!(observation, Observation::Rule(check) if matches!(check.requirement, EXCEPTION_RULE | TYPED_DATA_RULE))
 }
 
+/// Takes those checks back, but for any among the `earlier` observations.
+pub fn drop_regime_checks(notes: &mut Notes, earlier: usize) {
+    let mut found = notes.out.split_off(earlier);
+    found.retain(|observation| !is_regime_check(observation));
+    notes.out.append(&mut found);
+}
+
 /// The command octet that the profile gives a frame is that of its last TDU.
 pub fn check_command(command: Command, last: Option<&Described>, notes: &mut Notes) {
     let Some(Described { tdu: Ok(tdu), message, .. }) = last else { return };

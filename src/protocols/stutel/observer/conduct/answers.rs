@@ -46,17 +46,31 @@ pub struct Answers {
     spare: usize,
     /// The rig's last sound frame has been taken, so to send it again makes a duplicate.
     is_taken: bool,
-    /// What the last frame adds to the meaning of the next.
-    follows: Option<&'static str>,
+    follows_code_60: bool,
+    /// The device has acted on a frame that it should not have: the requirement, and what it sent.
+    misstep: Option<(&'static str, &'static str)>,
 }
 
 impl Answers {
     pub fn new(octet_time: Duration) -> Self {
-        Self { octet_time, awaited: None, spare: 0, is_taken: false, follows: None }
+        Self { octet_time, awaited: None, spare: 0, is_taken: false, follows_code_60: false, misstep: None }
     }
 
     pub fn restart(&mut self) {
         *self = Self::new(self.octet_time);
+    }
+
+    /// The device's picture of the session is no longer the observer's.
+    pub fn is_astray(&self) -> bool {
+        self.misstep.is_some()
+    }
+
+    /// A step that sends a wrong frame judges the answer itself. This is for a case that goes on.
+    pub fn charge_misstep(&self, notes: &mut Notes) {
+        if let Some((requirement, answer)) = self.misstep {
+            let seen = format!("{answer} to it, before this frame of the rig");
+            notes.breach(requirement, "a wrong or repeated frame not to be acted on", seen);
+        }
     }
 
     /// `crosses` says that a frame of the device waits for its own answer.
@@ -74,12 +88,8 @@ impl Answers {
             self.spare += 1;
             due = Due::Either;
         }
-        self.is_taken &= fate != Fate::New;
-        self.follows = match fate {
-            Fate::Damaged => Some("ETP-07"),
-            Fate::Misnumbered => Some("ETP-08"),
-            _ => (frame.sequence == Sequence::RESET).then_some("ETP-20"),
-        };
+        self.is_taken &= fate == Fate::Repeat;
+        self.follows_code_60 = frame.sequence == Sequence::RESET;
         let is_request = frame.command.has_confirmation_flag();
         // A response waits behind the device's own frame, and a collision may give the request up.
         let may_wait = is_request && crosses && !matches!(due, Due::Refusal(_));
@@ -121,7 +131,12 @@ impl Answers {
         let Some(awaited) = &mut self.awaited else { return };
         let awaits_response = awaited.is_request && !matches!(awaited.due, Due::Refusal(_));
         let is_fresh = is_new || self.is_taken;
+        let is_new_response = is_new && awaited.is_request && frame.data.first() == Some(&code::POSITIVE);
         match frame.data.first() {
+            _ if is_new_response && self.is_taken && awaited.due == Due::Either => {
+                self.misstep = self.misstep.or(notes.is_judged.then_some(("ETP-16", "a new response")))
+            }
+            _ if is_new_response => self.accepted("the response", piece, notes),
             Some(&(code::POSITIVE | code::NEGATIVE | code::TRANSFER_REJECT | code::EXCEPTION))
                 if awaits_response && is_fresh =>
             {
@@ -133,10 +148,11 @@ impl Answers {
         }
     }
 
-    fn accepted(&mut self, answer: &str, piece: &Piece, notes: &mut Notes) {
+    fn accepted(&mut self, answer: &'static str, piece: &Piece, notes: &mut Notes) {
         let Some(awaited) = self.awaited.take() else { return };
         if let Due::Refusal(requirement) = awaited.due {
-            return notes.breach(requirement, REFUSAL, answer.into());
+            self.misstep = self.misstep.or(notes.is_judged.then_some((requirement, answer)));
+            return;
         }
         self.is_taken = true;
         awaited.check_time(answer, piece, notes);
@@ -156,11 +172,12 @@ impl Answers {
         let unbroken = self.octet_time * piece.octets.len() as i64;
         match frame.sequence {
             Sequence::RESET => "ETP-20",
+            _ if self.follows_code_60 => "ETP-20",
             Sequence::SET_MODE if frame.command.is_data() => "ETP-03",
             _ if piece.end.since(piece.start).least > unbroken + PAUSES => "ETP-17",
             _ if frame.data.len() > MAX_BLOCK => "PHY-01",
             _ if crosses => "ETP-14",
-            _ => self.follows.unwrap_or("ETP-06"),
+            _ => "ETP-06",
         }
     }
 }
@@ -175,17 +192,14 @@ impl Awaited {
 
     fn check_silence(self, next: &Piece, notes: &mut Notes) {
         if let Some((requirement, waited)) = self.overdue(next) {
-            notes.line_breach(requirement, self.expected(), format!("no answer in {waited}"));
+            let expected = if matches!(self.due, Due::Refusal(_)) { REFUSAL } else { IN_TIME };
+            notes.line_breach(requirement, expected, format!("no answer in {waited}"));
         }
     }
 
     fn check_time(self, answer: &str, piece: &Piece, notes: &mut Notes) {
-        if let Some((requirement, waited)) = self.overdue(piece) {
-            notes.line_breach(requirement, self.expected(), format!("{answer} after {waited}"));
+        if let Some((_, waited)) = self.overdue(piece) {
+            notes.line_breach("ETP-06", "an answer within 3 s", format!("{answer} after {waited}"));
         }
-    }
-
-    fn expected(self) -> &'static str {
-        if matches!(self.due, Due::Refusal(_)) { REFUSAL } else { IN_TIME }
     }
 }

@@ -76,6 +76,11 @@ impl Conduct {
         self.is_open
     }
 
+    /// The device has acted on a frame that the observer has not counted.
+    pub fn is_astray(&self) -> bool {
+        self.answers.is_astray()
+    }
+
     pub fn reset_requested(&mut self) {
         self.is_open = true;
         self.start_up = StartUp::default();
@@ -104,6 +109,7 @@ impl Conduct {
         is_device_silent: bool,
         notes: &mut Notes,
     ) {
+        self.answers.charge_misstep(&mut notes.judging(true));
         if fate == Fate::New && frame.command.is_set_mode() {
             self.associate(Side::Rig, notes);
         }
@@ -127,6 +133,7 @@ impl Conduct {
             self.repeats.device_repeated(frame, piece, rests_on, &mut notes);
         }
         self.answers.device_sent(frame, is_new, piece, &mut notes);
+        self.is_open |= self.is_astray();
     }
 
     pub fn take_bare(
@@ -152,6 +159,7 @@ impl Conduct {
             Command::NAK => self.answers.device_refused(piece, rests_on, &mut notes),
             _ => {}
         }
+        self.is_open |= self.is_astray();
     }
 
     /// Takes each TDU of a new frame.

@@ -10,7 +10,7 @@ use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::observer::describe::{self, Described};
 use crate::protocols::stutel::observer::link::{Numbered, WELL_FRAMED, check_coding};
 use crate::protocols::stutel::observer::notes::Notes;
-use crate::protocols::stutel::observer::session::{Regime, Session, check_command, is_regime_check};
+use crate::protocols::stutel::observer::session::{Regime, Session, check_command, drop_regime_checks};
 use crate::protocols::stutel::observer::stream::{Kind, Piece};
 use crate::protocols::stutel::observer::transfer::{Completed, check_submission};
 use crate::protocols::stutel::wire::frame::{Command, Frame, FrameError, START, Sequence};
@@ -221,9 +221,7 @@ impl Speaker {
         let before = notes.out.len();
         Session { regime: regime.unwrap_or(Regime::Idle) }.check(described, self.is_st != Some(false), notes);
         if regime.is_none() {
-            let mut found = notes.out.split_off(before);
-            found.retain(|observation| !is_regime_check(observation));
-            notes.out.append(&mut found);
+            drop_regime_checks(notes, before);
         }
         if self.is_followed && !is_repeat {
             self.regime.sent(&described.message, at);
