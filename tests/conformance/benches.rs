@@ -23,7 +23,7 @@ fn a_run_keeps_to_its_bench_time(#[values(ControlKind::Machine, ControlKind::Non
 
 fn assert_keeps_to_its_bench_time(role: &'static str, control: ControlKind) {
     let mut setup = Setup::new(role).control(control);
-    assert!(length(&setup, setup.job()) < Duration::from_secs(15 * 60));
+    assert!(length(&setup, setup.job()) < Duration::from_secs(12 * 60));
     setup.selection.quick = true;
     let quick = Job::new(setup.bench.clone(), crate::support::suite(role), &setup.selection);
     // With no control, each of an entry device's cases must wait for it to call.
@@ -169,4 +169,14 @@ fn a_fault_on_the_way_to_the_start_state_hides_little_else(#[case] role: &'stati
         "{}",
         outcome.text()
     );
+}
+
+/// Each of these looks at first like the refusal of a form that the rig sends.
+#[rstest]
+#[case("never-acknowledges", "ETP-06")]
+#[case("refuses-every-save", "TDU-12")]
+#[case("refuses-every-rfsi", "UDT-04")]
+fn a_reading_excuses_only_what_another_form_would_mend(#[case] fault: &str, #[case] requirement: &str) {
+    let outcome = Setup::new("udt").fault(fault).only(requirement).run();
+    assert!(outcome.failed().contains(&requirement), "{}", outcome.text());
 }

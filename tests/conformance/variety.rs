@@ -108,3 +108,15 @@ fn exploration_accuses_no_lawful_device(
     assert!(run(0).judged().count(Status::Pass) > 5, "{}", run(0).text());
     assert_none(40, run, Outcome::troubled);
 }
+
+/// Every fourth of these STs cannot read an element of our layout, and answers it with NRTA.
+#[test]
+fn an_st_with_another_layout_is_not_failed_while_ours_is_inferred() {
+    let run = |seed| {
+        let mut setup = varied("st", seed * 4 + 3);
+        setup.bench.settings.readings.clear();
+        setup.run()
+    };
+    assert!(run(0).text().contains("add `sdp-layout = \"confirmed\"`"), "{}", run(0).text());
+    assert_none(10, run, |outcome| outcome.cases_with(&[Status::Fail, Status::Error]));
+}

@@ -9,7 +9,7 @@ use crate::protocols::stutel::reference::quirk::{Quirk, dropped, instead};
 use crate::protocols::stutel::reference::regime::Regime;
 use crate::protocols::stutel::wire::frame::{Command, Frame, FrameError, Sequence};
 use crate::protocols::stutel::wire::signalling::{MESSAGE, Network};
-use crate::protocols::stutel::wire::tdu::{Block, Tdu, code, id, reason};
+use crate::protocols::stutel::wire::tdu::{Block, ROUTINE, Tdu, code, id, reason};
 use crate::time::Duration;
 
 const ACK: Event = Event::Frame(Frame::Bare { command: Command::ACK, has_bcs: false });
@@ -47,6 +47,10 @@ fn answers() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
+        )
+        .also(
+            &["ETP-08", "UDT-25"],
+            "it also ignores a T-Save that is misnumbered, or that crosses its request",
         ),
         fault(
             "ETP-06",
@@ -58,7 +62,8 @@ fn answers() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["ETP-07", "ETP-08"], "the second acknowledgement meets a wrong frame"),
         fault(
             "ETP-07",
             "takes-damaged-response",
@@ -146,7 +151,8 @@ fn repeats() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["ETP-10", "ETP-11"], "it does not repeat a block that it never waited for"),
     ]
 }
 
@@ -154,10 +160,18 @@ fn order() -> Vec<Fault<Change>> {
     vec![
         fault(
             "TDU-15",
-            "answers-last-block-twice",
-            "sends its response to a last block twice, under two sequence codes",
-            Quirk::Event(|event, _, _| {
-                (event == Event::Send(Outgoing::Positive(code::WRITE))).then(|| instead([event, event]))?
+            "saves-twice",
+            "sends T-Save again, in place of the first block, for a message of three blocks",
+            Quirk::Event(|event, memory, cx| match event {
+                Event::Received(Tdu::Positive { to: code::SAVE })
+                    if (1_023..1_050).contains(&cx.stores.outgoing.len()) && memory.tick() % 2 == 1 =>
+                {
+                    instead([
+                        Event::Settle,
+                        Event::Send(Outgoing::Save { priority: ROUTINE, name: *b"12345699.789" }),
+                    ])
+                }
+                _ => None,
             }),
         ),
         fault(
@@ -213,7 +227,8 @@ fn values() -> Vec<Fault<Change>> {
                     patch(data, &[id::REASON, 1, reason::OTHER], &[id::REASON, 1, 0x21]);
                 }
             }),
-        ),
+        )
+        .also(&["ST-17", "UDT-07", "UDT-18"], "these ask for the T-Abort of figure 20"),
         fault(
             "TDU-10",
             "long-form-of-short-length",

@@ -140,7 +140,8 @@ fn start_up() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15"], "its T-Access is outside any association"),
     ]
 }
 
@@ -342,7 +343,8 @@ fn uplinks() -> Vec<Fault<Change>> {
                 Event::Send(Outgoing::Typed(Notice::Rta(_))) if memory.fires() => instead([event, event]),
                 _ => None,
             }),
-        ),
+        )
+        .also(&["ST-13"], "each uplink has one report"),
         fault(
             "ST-26",
             "takes-save-when-full",
@@ -366,7 +368,8 @@ fn uplinks() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["ST-13"], "each uplink has one report"),
         fault(
             "ST-29",
             "rings-on",
@@ -433,7 +436,8 @@ fn downlinks() -> Vec<Fault<Change>> {
                 }
                 None
             }),
-        ),
+        )
+        .also(&["ST-21"], "the downlink is then not whole"),
         fault(
             "ST-21",
             "same-file-name",

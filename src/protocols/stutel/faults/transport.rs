@@ -97,7 +97,8 @@ fn coding() -> Vec<Fault<Change>> {
                 Event::Frame(Frame::Data { sequence: Sequence::SET_MODE, .. }) => instead([DAMAGED]),
                 _ => None,
             }),
-        ),
+        )
+        .also(&["UDT-09"], "the transfer that outlasts T2 has more than 32 blocks"),
         fault(
             "ETP-04",
             "bare-1f",
@@ -224,13 +225,15 @@ fn repeats() -> Vec<Fault<Change>> {
             "retry-2s",
             "repeats a frame after 2 s",
             Quirk::Params(|params| params.retry_time = Duration::from_secs(2)),
-        ),
+        )
+        .also(&["ETP-12"], "the same timer ends its last attempt"),
         fault(
             "ETP-11",
             "retry-late",
             "repeats a frame after 3.7 s",
             Quirk::Params(|params| params.retry_time = Duration::from_millis(3_700)),
-        ),
+        )
+        .also(&["ETP-12"], "the same timer ends its last attempt"),
         fault(
             "ETP-12",
             "four-attempts",
@@ -294,7 +297,8 @@ fn repeats() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15", "ST-13"], "what it does the second time is out of place"),
         fault(
             "ETP-16",
             "answers-duplicate-anew",
@@ -305,6 +309,7 @@ fn repeats() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15"], "the second response answers no request"),
     ]
 }

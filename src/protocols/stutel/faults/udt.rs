@@ -55,7 +55,8 @@ fn start_up() -> Vec<Fault<Change>> {
             "never-acknowledges",
             "sends no D-Response-positive at all",
             Quirk::Event(|event, _, _| (event == Event::Emit(Emission::Ack)).then(dropped)?),
-        ),
+        )
+        .also(&["ETP-14"], "a frame that crosses its own is not acknowledged either"),
         fault("PHY-03", "drops-lines", "leaves its modem lines low", Quirk::DropsLines),
         fault(
             "UDT-01",
@@ -237,7 +238,8 @@ fn uplinks() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15"], "it sends T-Save as slave"),
         fault(
             "UDT-13",
             "poll-counts-as-rta",
@@ -331,6 +333,10 @@ fn downlinks() -> Vec<Fault<Change>> {
                 Event::Received(Tdu::Save { .. }) => instead([Event::Send(Outgoing::Negative(code::SAVE))]),
                 _ => None,
             }),
+        )
+        .also(
+            &["PHY-02", "TDU-03", "UDT-17", "UDT-25"],
+            "each needs a T-Save to be taken or given up, and no reading excuses it",
         ),
         fault(
             "UDT-17",
@@ -434,7 +440,8 @@ fn elements() -> Vec<Fault<Change>> {
                 data[2..4].copy_from_slice(&length.to_be_bytes());
             }
             _ => {}
-        })),
+        }))
+        .also(&["UDT-26"], "the added octet is not its user's"),
         fault(
             "SDP-02",
             "lg-ent2-counts-lcm",

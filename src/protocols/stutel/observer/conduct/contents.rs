@@ -192,14 +192,9 @@ impl Contents {
         if is_long {
             self.check_announced_priority("SDP-06", message, notes);
         }
-        match (message.text("sdp"), message.text("form")) {
-            // SDP-03 and SDP-07 have rules of their own for these.
-            (None | Some("amd"), _) => {}
-            (Some("mt"), Some("edt")) => {
-                by_layout("SDP-05", "an MT with no NAEXP", "one with it".into(), notes)
-            }
-            (Some("mt"), _) => {}
-            (Some(other), _) => by_layout("SDP-03", "an MT", format!("TYPMES of an element {other}"), notes),
+        // SDP-07 has a rule of its own.
+        if let Some(other) = message.text("sdp").filter(|name| !matches!(*name, "mt" | "amd")) {
+            by_layout("SDP-03", "an MT", format!("TYPMES of an element {other}"), notes);
         }
         let Some(last) = self.offers.last().and_then(offered_octets).filter(|_| !self.is_overasked) else {
             return;
@@ -227,6 +222,11 @@ impl Contents {
             && !was_asked("priority", priority_name(prio).unwrap_or_default())
         {
             by_layout("SDP-06", "the user's priority in the MT", format!("PRIO {prio}"), notes);
+        }
+        // Among several recipients, one with a wrong end-of-list bit looks just like NAEXP.
+        let has_one_recipient = |offer: &&Message| offer.text("to").is_some_and(|to| !to.contains(','));
+        if message.text("form") == Some("edt") && offers.iter().all(has_one_recipient) {
+            by_layout("SDP-05", "an MT with no NAEXP", "one with it".into(), notes);
         }
         if let Some(recipients) = message.text("nadest").filter(|recipients| !was_asked("to", recipients)) {
             by_layout("SDP-04", "the user's recipients", recipients.into(), notes);

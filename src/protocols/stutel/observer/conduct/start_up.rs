@@ -9,6 +9,9 @@ use crate::time::{Bounds, Duration};
 /// send any others.
 const ATTACHED: Duration = Duration::from_millis(100);
 
+/// The case for the 80 ms weighs many tries. No stall below the rig explains a time beyond this.
+const LATEST_PRESENCE: Duration = Duration::from_millis(330);
+
 #[derive(Debug, Default)]
 pub struct StartUp {
     /// The device's, since it was last reset.
@@ -19,6 +22,8 @@ pub struct StartUp {
     is_present: bool,
     /// The device has sent a frame since the last poll signal.
     is_framing: bool,
+    /// When the rig's poll signal ended, if it followed an association, so that the UDT was not booting.
+    polled: Option<Bounds>,
     /// The device's last piece, if it was a signal: its requirement, and its end.
     last_signal: Option<(&'static str, Bounds)>,
 }
@@ -33,7 +38,8 @@ impl StartUp {
                     notes.disturbed();
                 }
                 let poll_signals = self.poll_signals + usize::from(is_device);
-                *self = Self { poll_signals, xoffs: is_device.then_some(0), ..Self::default() };
+                let polled = (!is_device && self.is_framing).then_some(piece.end);
+                *self = Self { polled, poll_signals, xoffs: is_device.then_some(0), ..Self::default() };
             }
             // A restart may cut one poll signal in two, and send the next at once.
             Kind::Enq if is_device && (self.poll_signals > 1 || self.is_framing) => {
@@ -46,7 +52,10 @@ impl StartUp {
             Kind::Presence | Kind::MorePresence if is_device && self.is_framing => {
                 notes.line_breach("UDT-03", "no ACK after XOFF", "ACK inside the association".into());
             }
-            Kind::Presence | Kind::MorePresence => self.is_present = !self.is_framing,
+            Kind::Presence | Kind::MorePresence => {
+                self.is_present = !self.is_framing;
+                self.check_presence_time(piece, notes);
+            }
             Kind::Noise if is_device => self.check_noise(piece, notes),
             _ => {}
         }
@@ -58,6 +67,15 @@ impl StartUp {
                 _ => None,
             };
             self.last_signal = requirement.map(|requirement| (requirement, piece.end));
+        }
+    }
+
+    fn check_presence_time(&mut self, presence: &Piece, notes: &mut Notes) {
+        let Some(polled) = self.polled.take() else { return };
+        let waited = presence.start.since(polled).least;
+        if waited > LATEST_PRESENCE {
+            let seen = format!("it after {waited}");
+            notes.judging(true).line_breach("UDT-02", "the presence signal within 80 ms", seen);
         }
     }
 
