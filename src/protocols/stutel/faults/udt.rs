@@ -335,7 +335,7 @@ fn downlinks() -> Vec<Fault<Change>> {
             }),
         )
         .also(
-            &["PHY-02", "TDU-03", "UDT-17", "UDT-25"],
+            &["PHY-02", "TDU-03", "TDU-15", "UDT-17", "UDT-25"],
             "each needs a T-Save to be taken or given up, and no reading excuses it",
         ),
         fault(
