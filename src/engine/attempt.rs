@@ -307,6 +307,10 @@ impl<'a> Attempt<'a> {
     }
 
     fn end_in_silence(&mut self) {
+        // The device may have been waiting for a rig that was paused.
+        if let Some(stall) = self.stage.findings.stall() {
+            return self.end(Ending::Void(stall.clone()));
+        }
         let Stage { conditions, line, .. } = &self.stage;
         let catalogue = self.stage.protocol.catalogue();
         let role = conditions.role.clone();

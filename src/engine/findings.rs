@@ -107,6 +107,10 @@ impl<'a> Findings<'a> {
         self.stall = Some(lapse);
     }
 
+    pub fn stall(&self) -> Option<&Lapse> {
+        self.stall.as_ref()
+    }
+
     pub fn rig_answered_late(&mut self, at: Instant, lapse: Lapse) {
         self.late_answer = Some((at, lapse));
     }
