@@ -21,11 +21,13 @@ const WORLDLY_TABLES: [&str; 6] = ["line", "control", "commands", "firmware", "e
 
 impl Bench {
     pub fn read(path: &Path, protocols: &[&'static dyn Protocol]) -> Result<Self, Problems> {
-        Self::parse(&Source::read(path)?, protocols)
+        let source = Source::read(path)?;
+        // The source's name is text, which a folder's name need not be.
+        Self::of_table(&Table::parse(&source)?, &source, folder_of(path), protocols)
     }
 
     pub fn parse(source: &Arc<Source>, protocols: &[&'static dyn Protocol]) -> Result<Self, Problems> {
-        Self::of_table(&Table::parse(source)?, source, protocols)
+        Self::of_table(&Table::parse(source)?, source, folder_of(Path::new(&*source.name)), protocols)
     }
 
     /// Only what the bench states of its device. It opens no file, so a stranger's text is safe here.
@@ -37,21 +39,25 @@ impl Bench {
         file.entries.retain(|(key, ..)| !WORLDLY_TABLES.contains(&key.as_str()));
         let no_line = Table::parse(&Source::new(&source.name, "line.port = 'none'"))?;
         file.entries.extend(no_line.entries);
-        Self::of_table(&file, source, protocols)
+        Self::of_table(&file, source, Path::new(""), protocols)
     }
 
     fn of_table(
         file: &Table,
         source: &Arc<Source>,
+        folder: &Path,
         protocols: &[&'static dyn Protocol],
     ) -> Result<Self, Problems> {
-        let folder = Path::new(&*source.name).parent().unwrap_or(Path::new(""));
         let mut problems = Problems::default();
         let is_virtual = read_clock(file, &mut problems);
         let mut reader = Reader { file, folder, is_virtual, problems };
         let bench = reader.bench(source, protocols);
         reader.problems.into_result(bench)
     }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
 }
 
 /// What `[device]` says.
