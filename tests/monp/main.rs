@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::RequirementStatus::{self, Fail, Inconclusive, NotChecked, Pass};
 use stutel_rig::internal::judge::{Exit, Judged};
-use stutel_rig::internal::model::{Character, ControlKind, Event, Settings};
+use stutel_rig::internal::model::{Character, ControlKind, Event, Message, Protocol, Settings};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::Sources;
@@ -153,6 +153,18 @@ fn an_emergency_is_raised_only_in_a_test_group(#[case] test_group: Option<&str>,
         }
     });
     assert_eq!(emergencies > 0, is_raised);
+}
+
+#[rstest]
+#[case(Message::new("alert"), true)]
+#[case(Message::new("private-setup").with("call-type", "emergency-private"), true)]
+#[case(Message::new("private-setup").with("call-type", "private"), false)]
+fn the_console_holds_an_emergency_back_without_a_test_group(#[case] message: Message, #[case] is_held: bool) {
+    let bench = Bench::reference(&Monp, "monp", Character::default());
+    let mut conditions = Job::unestimated(bench, SUITE.clone(), &Selection::default()).head.conditions;
+    assert_eq!(Monp.hazard(&message, &conditions, &[]), None);
+    conditions.settings.texts.remove("test-group");
+    assert_eq!(Monp.hazard(&message, &conditions, &[]).is_some(), is_held);
 }
 
 #[test]

@@ -251,7 +251,7 @@ fn lacks_user(conditions: &Conditions) -> Option<String> {
         .then(|| "declare the `user` that the rig is to call".into())
 }
 
-fn lacks_test_group(conditions: &Conditions) -> Option<String> {
+pub fn lacks_test_group(conditions: &Conditions) -> Option<String> {
     // A UE raises its alert in its own group, so the word must be about that one.
     let test_group = conditions.settings.texts.get(TEST_GROUP).map(String::as_str);
     (test_group != Some(group(&conditions.settings))).then(|| {

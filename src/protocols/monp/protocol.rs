@@ -1,6 +1,7 @@
 //! MONP as the engine and the runner meet it.
 
-use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3};
+use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3, lacks_test_group};
+use super::wire::{ALERT, CALL_TYPE};
 use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
@@ -46,6 +47,12 @@ impl Protocol for Monp {
 
     fn build(&self, element: &Message, _conditions: &Conditions) -> Result<Vec<u8>, Unsendable> {
         Ok(tester::build(element)?)
+    }
+
+    fn hazard(&self, message: &Message, conditions: &Conditions, _: &[String]) -> Option<String> {
+        let call_type = message.text(CALL_TYPE.name);
+        let is_urgent_call = matches!(call_type, Some("emergency" | "imminent-peril" | "emergency-private"));
+        lacks_test_group(conditions).filter(|_| is_urgent_call || message.name == ALERT)
     }
 
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {

@@ -3,8 +3,8 @@
 use super::catalogue::{self, ENTRY, LINGER, TERMINAL};
 use super::{coding, faults, observer, reference, suites, tester};
 use crate::model::{
-    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings,
-    SuiteFiles, Tester,
+    Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
+    Settings, SuiteFiles, Tester,
 };
 use crate::protocols::fault;
 use crate::time::Duration;
@@ -32,12 +32,7 @@ impl Protocol for Tap {
         if role == TERMINAL { LINGER } else { Duration::ZERO }
     }
 
-    fn hazard(
-        &self,
-        message: &crate::model::Message,
-        conditions: &Conditions,
-        _: &[String],
-    ) -> Option<String> {
+    fn hazard(&self, message: &Message, conditions: &Conditions, _: &[String]) -> Option<String> {
         let pager = message.text(catalogue::PAGER).filter(|_| conditions.role == TERMINAL)?;
         let declared = |name| conditions.settings.texts.get(name).map(String::as_str);
         let is_declared = [catalogue::PAGER, catalogue::UNKNOWN_PAGER].map(declared).contains(&Some(pager));
