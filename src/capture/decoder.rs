@@ -45,7 +45,11 @@ impl Decoder {
         let mut link = link.clone();
         link.conditions.octet_time = Default::default();
         let mut decoder = Self::new(&link);
-        decoder.feed(from, &Burst { octets: octets.into(), earliest: at, latest: at, ttl: None }, sink)?;
+        decoder.feed(
+            from,
+            &Burst { octets: octets.into(), earliest: at, latest: at, ttl: None, port: None },
+            sink,
+        )?;
         decoder.finish(sink)
     }
 
@@ -61,7 +65,7 @@ impl Decoder {
         octets.chunks(if is_datagram { usize::MAX } else { PORTION }).try_for_each(|octets| {
             self.feed(
                 Side::Device,
-                &Burst { octets: octets.into(), earliest: at, latest: at, ttl: None },
+                &Burst { octets: octets.into(), earliest: at, latest: at, ttl: None, port: None },
                 sink,
             )
         })

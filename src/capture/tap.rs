@@ -112,12 +112,15 @@ fn open(link: &Link, port: &str, bit_rate: u32, signals: &Signals) -> Result<Ope
 fn listen(mut rig: Box<dyn Rig>, side: Side, shift: Duration, events: &Sender<(Side, Event)>) {
     loop {
         let event = match rig.wait(Wake { at: Some(rig.now() + REPORT_PERIOD), quiet: None }).event {
-            Event::Received(Burst { octets, earliest, latest, ttl: None }) => Event::Received(Burst {
-                octets,
-                earliest: earliest + shift,
-                latest: latest + shift,
-                ttl: None,
-            }),
+            Event::Received(Burst { octets, earliest, latest, ttl: None, port: None }) => {
+                Event::Received(Burst {
+                    octets,
+                    earliest: earliest + shift,
+                    latest: latest + shift,
+                    ttl: None,
+                    port: None,
+                })
+            }
             Event::Quiet(until) => Event::Quiet(until + shift),
             other => other,
         };

@@ -57,6 +57,9 @@ pub struct Burst {
     /// Of a datagram that the rig received, where the line shows it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ttl: Option<u8>,
+    /// The rig's own port at which a datagram arrived, where the rig listens on more than one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub port: Option<u16>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -112,7 +115,8 @@ mod tests {
     #[test]
     fn octets_read_together_began_an_octet_time_apart() {
         let at = Instant::from_micros;
-        let burst = Burst { octets: vec![1, 2, 3], earliest: at(1_000), latest: at(10_000), ttl: None };
+        let burst =
+            Burst { octets: vec![1, 2, 3], earliest: at(1_000), latest: at(10_000), ttl: None, port: None };
         let starts: Vec<_> = burst
             .timed(Duration::from_millis(2))
             .map(|octet| (octet.start.earliest, octet.start.latest))

@@ -37,7 +37,13 @@ pub fn parts(protocol: &dyn Protocol, conditions: &Conditions, frame: &[u8]) -> 
 pub fn read_alone(protocol: &dyn Protocol, conditions: &Conditions, octets: &[u8]) -> Vec<Message> {
     let mut listener = protocol.listener(conditions, Hearing::Unknown);
     let mut observations = Vec::new();
-    let burst = Burst { octets: octets.into(), earliest: Instant::START, latest: Instant::START, ttl: None };
+    let burst = Burst {
+        octets: octets.into(),
+        earliest: Instant::START,
+        latest: Instant::START,
+        ttl: None,
+        port: None,
+    };
     listener.feed(Side::Device, &burst, &mut observations);
     listener.finish(&mut observations);
     let message = |observation| match observation {

@@ -63,7 +63,11 @@ fn tap(octets: &[Octet], role: &str, lag: Duration) -> Frames {
     for &(side, at, octet) in &heard {
         decoder.quiet(at, &mut frames).unwrap();
         decoder
-            .feed(side, &Burst { octets: vec![octet], earliest: at, latest: at, ttl: None }, &mut frames)
+            .feed(
+                side,
+                &Burst { octets: vec![octet], earliest: at, latest: at, ttl: None, port: None },
+                &mut frames,
+            )
             .unwrap();
     }
     let end = heard.last().map_or(Instant::START, |(_, at, _)| *at + Duration::from_millis(1500));

@@ -41,7 +41,7 @@ impl Troubled {
         let event = if octets.is_empty() {
             Event::Quiet(began)
         } else {
-            Event::Received(Burst { octets, earliest: began, latest: at, ttl: None })
+            Event::Received(Burst { octets, earliest: began, latest: at, ttl: None, port: None })
         };
         Input { at, late: length, event }
     }

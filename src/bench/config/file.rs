@@ -211,7 +211,14 @@ impl<'a> Reader<'a> {
 
         let mut line = self.port(table, line, "line-port")?;
         let may_be_udp = line.is_udp() || self.find("emulator", "line-port").is_some();
-        line.bind = table.optional("bind", |node| read_bind(node, may_be_udp))?;
+        line.bind = table.optional("bind", |node| read_own_address(node, "bind", may_be_udp))?;
+        line.send_from =
+            table.optional("send-from", |node| read_own_address(node, "send-from", may_be_udp))?;
+        if let Some(node) = table.get("send-from").filter(|_| line.bind.is_none()) {
+            return Err(node
+                .span
+                .problem("`send-from` needs `bind`, the address that the device is to send to"));
+        }
         Ok(line)
     }
 
@@ -330,10 +337,10 @@ fn read_format(node: &Node) -> Result<Format, Problem> {
         .ok_or_else(|| node.wrong("data bits, parity and stop bits, such as \"8N1\" or \"7E1\""))
 }
 
-fn read_bind(node: &Node, may_be_udp: bool) -> Result<SocketAddr, Problem> {
+fn read_own_address(node: &Node, key: &str, may_be_udp: bool) -> Result<SocketAddr, Problem> {
     let text = node.text()?.trim();
     if !may_be_udp {
-        return Err(node.span.problem("only a udp:// port takes `bind`"));
+        return Err(node.span.problem(format!("only a udp:// port takes `{key}`")));
     }
     text.parse().map_err(|_| node.wrong("an address and a port, such as \"127.0.0.1:8809\""))
 }

@@ -41,6 +41,11 @@ pub(super) const DEVICE: &[Key] = &[
 pub(super) const LINE: &[Key] = &[
     Key::optional("port", Text, "A path, COM3, usb:SERIAL, or rfc2217://, tcp:// or udp://HOST:PORT"),
     Key::optional("bind", Text, "The rig's own ADDRESS:PORT on a UDP line"),
+    Key::optional(
+        "send-from",
+        Text,
+        "Another ADDRESS:PORT that the rig sends from, to check the port that the device sends to",
+    ),
     Key::optional("bit-rate", BIT_RATE, "By default, the protocol's"),
     Key::optional("format", Text, "Data bits, parity and stop bits, such as 8N1 or 7E1"),
     Key::optional("latency", Duration, "The longest that the adapter holds an octet that it receives"),

@@ -13,6 +13,8 @@ pub struct LineSetup {
     pub format: Format,
     /// The rig's own address on a UDP line.
     pub bind: Option<SocketAddr>,
+    /// Another address that the rig sends from, to see at which of the two the device answers.
+    pub send_from: Option<SocketAddr>,
     /// The adapter's latency towards the rig, if the bench states it.
     pub latency: Option<Duration>,
     /// The same towards the device.
@@ -37,6 +39,7 @@ impl LineSetup {
             bit_rate,
             format: Format::default(),
             bind: None,
+            send_from: None,
             latency: None,
             send_latency: None,
             paced: None,

@@ -14,7 +14,7 @@ use crate::bench::device::{BenchError, DYING_TIME, DeviceExited, Ports, Station}
 use crate::bench::host::{Signals, priority};
 use crate::bench::transport::{self, Arrival, LARGEST_DATAGRAM, REOPENING_PAUSE, Stamps, Wire};
 use crate::engine::{Request, Wake};
-use crate::model::{Carrier, Conditions, ControlKind, Event, Input, Levels, LineErrors, Trouble};
+use crate::model::{Burst, Carrier, Conditions, ControlKind, Event, Input, Levels, LineErrors, Trouble};
 use crate::time::{Duration, Instant};
 use std::collections::VecDeque;
 use std::io;
@@ -336,14 +336,15 @@ impl Live {
     }
 
     /// The read was called at `before`, and returned at `after`.
-    fn note_arrival(&mut self, Arrival { count, ttl }: Arrival, before: Instant, after: Instant) {
+    fn note_arrival(&mut self, Arrival { count, ttl, port }: Arrival, before: Instant, after: Instant) {
         self.reset.take_if(|reset| reset.is_answered);
         self.life.hear();
         self.is_line_up = true;
         if let Some(owed) = &mut self.owed {
             owed.received(after);
         }
-        self.ready.push_back(self.stamps.received(self.buffer[..count].into(), ttl, self.empty_at, after));
+        let burst = self.stamps.burst(self.buffer[..count].into(), self.empty_at, after);
+        self.ready.push_back(self.stamps.input(after, Event::Received(Burst { ttl, port, ..burst })));
         // A read of a stream that leaves room has taken all that had come before it was called.
         if self.line.carrier == Carrier::Stream && count < self.buffer.len() / 2 {
             self.empty_at = before;

@@ -93,7 +93,7 @@ impl Wire for HexLines {
         let message = message.map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))?;
         let count = message.len().min(buffer.len());
         buffer[..count].copy_from_slice(&message[..count]);
-        Ok(Some(Arrival { count, ttl: None }))
+        Ok(Some(Arrival { count, ttl: None, port: None }))
     }
 
     fn write(&mut self, message: &[u8]) -> io::Result<()> {

@@ -46,13 +46,19 @@ impl Stamps {
             earliest: start.earliest,
             latest: self.sent_until.latest,
             ttl: None,
+            port: None,
         };
         self.input(after, Event::Sent(burst))
     }
 
     /// The port was empty at `empty_at`, and a read gave `octets` at `now`.
     pub fn received(&self, octets: Vec<u8>, ttl: Option<u8>, empty_at: Instant, now: Instant) -> Input {
-        self.input(now, Event::Received(Burst { octets, earliest: empty_at - self.lag(), latest: now, ttl }))
+        self.input(now, Event::Received(Burst { ttl, ..self.burst(octets, empty_at, now) }))
+    }
+
+    /// The same octets with their bounds alone.
+    pub fn burst(&self, octets: Vec<u8>, empty_at: Instant, now: Instant) -> Burst {
+        Burst { octets, earliest: empty_at - self.lag(), latest: now, ttl: None, port: None }
     }
 
     pub fn quiet(&self, empty_at: Instant, now: Instant) -> Input {

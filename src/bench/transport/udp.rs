@@ -1,6 +1,6 @@
 //! A device that is reached by UDP, at its own address or through a multicast group.
 
-use super::socket::is_readable;
+use super::socket::first_readable;
 use super::wire::{Arrival, Transport, Wire, time_left};
 use crate::bench::config::LineSetup;
 use crate::bench::host::adapter::Profile;
@@ -37,7 +37,7 @@ impl Transport for UdpPort<'_> {
     }
 
     fn open(&self, line: &LineSetup) -> Result<Box<dyn Wire>, PortError> {
-        match Udp::open(self.endpoint, line.bind) {
+        match Udp::open(self.endpoint, line.bind, line.send_from) {
             Ok(udp) => Ok(Box::new(udp)),
             Err(error) if error.kind() == io::ErrorKind::AddrInUse => {
                 Err(PortError::Busy { port: line.port.to_string(), holder: Holder::OwnUdpPort })
@@ -57,7 +57,8 @@ impl Transport for UdpPort<'_> {
 }
 
 struct Udp {
-    socket: UdpSocket,
+    /// The rig listens on each, and sends from the first.
+    sockets: Vec<UdpSocket>,
     device: SocketAddr,
 }
 
@@ -79,16 +80,23 @@ pub fn set_ttl(socket: &UdpSocket, ttl: u8) -> io::Result<()> {
 }
 
 impl Udp {
-    fn open(endpoint: &str, bind: Option<SocketAddr>) -> io::Result<Self> {
+    fn open(endpoint: &str, bind: Option<SocketAddr>, send_from: Option<SocketAddr>) -> io::Result<Self> {
         let device = resolve(endpoint)?;
+        if send_from.is_some() && device.ip().is_multicast() {
+            return Err(io::Error::other("a multicast group takes no `send-from`"));
+        }
         let socket = if device.ip().is_multicast() {
             join(device, bind)?
         } else {
             UdpSocket::bind(bind.unwrap_or_else(|| any_port_towards(device)))?
         };
-        set_ttl(&socket, TTL)?;
-        ask_for_ttl(&socket)?;
-        Ok(Self { socket, device })
+        let sender = send_from.map(UdpSocket::bind).transpose()?;
+        let sockets: Vec<_> = sender.into_iter().chain([socket]).collect();
+        for socket in &sockets {
+            set_ttl(socket, TTL)?;
+            ask_for_ttl(socket)?;
+        }
+        Ok(Self { sockets, device })
     }
 
     /// The device may send from any port, but a stranger's datagram must not count as its own.
@@ -133,21 +141,22 @@ impl Wire for Udp {
 
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<Option<Arrival>> {
         let started = std::time::Instant::now();
-        while is_readable(&self.socket, time_left(timeout, started))? {
-            let (arrival, from) = match receive(&self.socket, buffer) {
+        while let Some(socket) = first_readable(&self.sockets, time_left(timeout, started))? {
+            let (arrival, from) = match receive(socket, buffer) {
                 // So Windows tells that an earlier datagram found no open port. The device may be booting.
                 Err(error) if error.kind() == io::ErrorKind::ConnectionReset => continue,
                 other => other?,
             };
             if self.is_device(from) {
-                return Ok(Some(arrival));
+                let port = if self.sockets.len() > 1 { Some(socket.local_addr()?.port()) } else { None };
+                return Ok(Some(Arrival { port, ..arrival }));
             }
         }
         Ok(None)
     }
 
     fn write(&mut self, octets: &[u8]) -> io::Result<()> {
-        self.socket.send_to(octets, self.device)?;
+        self.sockets[0].send_to(octets, self.device)?;
         Ok(())
     }
 }
@@ -178,7 +187,7 @@ fn receive(socket: &UdpSocket, buffer: &mut [u8]) -> io::Result<(Arrival, IpAddr
         let v6 = from.as_sockaddr_in6().map(|from| IpAddr::from(from.ip()));
         v4.or(v6)
     });
-    Ok((Arrival { count: message.bytes, ttl }, from.ok_or(io::ErrorKind::AddrNotAvailable)?))
+    Ok((Arrival { count: message.bytes, ttl, port: None }, from.ok_or(io::ErrorKind::AddrNotAvailable)?))
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -188,7 +197,7 @@ fn ask_for_ttl(_: &UdpSocket) -> io::Result<()> {
 
 #[cfg(not(target_os = "linux"))]
 fn receive(socket: &UdpSocket, buffer: &mut [u8]) -> io::Result<(Arrival, IpAddr)> {
-    socket.recv_from(buffer).map(|(count, from)| (Arrival { count, ttl: None }, from.ip()))
+    socket.recv_from(buffer).map(|(count, from)| (Arrival { count, ttl: None, port: None }, from.ip()))
 }
 
 #[cfg(test)]
@@ -198,7 +207,7 @@ mod tests {
     #[test]
     fn each_datagram_arrives_whole_and_with_its_ttl() {
         let device = UdpSocket::bind("127.0.0.1:0").unwrap();
-        let mut wire = Udp::open(&device.local_addr().unwrap().to_string(), None).unwrap();
+        let mut wire = Udp::open(&device.local_addr().unwrap().to_string(), None, None).unwrap();
         wire.write(&[]).unwrap();
         let mut buffer = [0; 16];
         let (count, rig) = device.recv_from(&mut buffer).unwrap();
@@ -211,7 +220,7 @@ mod tests {
         for count in [0, 2, 1] {
             assert_eq!(
                 wire.receive(&mut buffer, Duration::from_secs(10)).unwrap(),
-                Some(Arrival { count, ttl })
+                Some(Arrival { count, ttl, port: None })
             );
         }
         assert_eq!(wire.receive(&mut buffer, Duration::ZERO).unwrap(), None);

@@ -17,6 +17,8 @@ pub const LARGEST_DATAGRAM: usize = 65_535;
 pub struct Arrival {
     pub count: usize,
     pub ttl: Option<u8>,
+    /// See [`Burst::port`](crate::model::Burst::port).
+    pub port: Option<u16>,
 }
 
 /// A port of one kind, not yet open.
@@ -46,7 +48,7 @@ pub trait Wire: Send {
     /// The same for a line whose messages may be empty.
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<Option<Arrival>> {
         let count = self.read(buffer, timeout)?;
-        Ok((count > 0).then_some(Arrival { count, ttl: None }))
+        Ok((count > 0).then_some(Arrival { count, ttl: None, port: None }))
     }
 
     fn write(&mut self, octets: &[u8]) -> io::Result<()>;

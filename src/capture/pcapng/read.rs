@@ -170,7 +170,11 @@ impl Interface {
         let decoder = self.decoder.get_or_insert_with(|| Decoder::new(&self.link));
         let at = Instant::START + (time - origin);
         decoder.quiet(at, sink)?;
-        decoder.feed(from, &Burst { octets: packet.data.into(), earliest: at, latest: at, ttl: None }, sink)
+        decoder.feed(
+            from,
+            &Burst { octets: packet.data.into(), earliest: at, latest: at, ttl: None, port: None },
+            sink,
+        )
     }
 
     fn finish(&mut self, sink: &mut dyn Sink) -> Result<(), CaptureError> {

@@ -106,6 +106,14 @@ pub fn verify(part: &Run) -> Result<Exit, Failure> {
     Ok(if is_own { Exit::BadInput } else { Exit::Undecided })
 }
 
+/// A later version may declare more of its reference device than the one that made the record.
+fn is_of_reference(settings: &Settings, protocol: &dyn Protocol) -> bool {
+    let mut reference = protocol.reference_settings();
+    reference.texts.retain(|name, _| settings.texts.contains_key(name));
+    reference.readings.retain(|name, _| settings.readings.contains_key(name));
+    *settings == reference
+}
+
 /// What the record says of the device must follow from the bench file that it holds.
 fn bench_flaw(head: &DeviceHead, protocols: &[&'static dyn Protocol]) -> Option<DeviceFlaw> {
     let conditions = &head.conditions;
@@ -117,7 +125,7 @@ fn bench_flaw(head: &DeviceHead, protocols: &[&'static dyn Protocol]) -> Option<
                 == (&head.identity, &head.laboratory, &conditions.role, &settings)
         }
         Some(Err(problems)) => return Some(DeviceFlaw::UnreadableBench(problems)),
-        None => settings == Settings::default() || settings == protocol.reference_settings(),
+        None => settings == Settings::default() || is_of_reference(&settings, *protocol),
     };
     (!agrees).then_some(DeviceFlaw::OtherBench)
 }

@@ -40,6 +40,7 @@ impl Line<'_> {
             earliest: at(earliest),
             latest: at(latest),
             ttl: None,
+            port: None,
         };
         loop {
             let event = match attempt.next_output() {

@@ -75,7 +75,7 @@ fn frame(data: &[u8]) -> Message {
 
 fn burst(octets: &[u8], millis: i64) -> Burst {
     let at = Instant::START + Duration::from_millis(millis);
-    Burst { octets: octets.into(), earliest: at, latest: at, ttl: None }
+    Burst { octets: octets.into(), earliest: at, latest: at, ttl: None, port: None }
 }
 
 fn messages(out: Vec<Observation>) -> Vec<Seen> {

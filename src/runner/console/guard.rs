@@ -67,7 +67,13 @@ impl<'a> Guard<'a> {
 }
 
 fn hear(listener: &mut dyn Observer, octets: &[u8]) -> Vec<Observation> {
-    let burst = Burst { octets: octets.into(), earliest: Instant::START, latest: Instant::START, ttl: None };
+    let burst = Burst {
+        octets: octets.into(),
+        earliest: Instant::START,
+        latest: Instant::START,
+        ttl: None,
+        port: None,
+    };
     let mut observations = Vec::new();
     listener.feed(Side::Device, &burst, &mut observations);
     observations

@@ -89,7 +89,7 @@ fn bursts(mut input: &[u8]) -> Vec<(Side, &[u8])> {
 }
 
 fn burst(octets: &[u8], at: Instant) -> Burst {
-    Burst { octets: octets.into(), earliest: at, latest: at, ttl: None }
+    Burst { octets: octets.into(), earliest: at, latest: at, ttl: None, port: None }
 }
 
 fn listen(link: &Link, bursts: &[(Side, &[u8])], piece_size: usize) -> Vec<Frame> {

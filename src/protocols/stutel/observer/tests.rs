@@ -41,7 +41,13 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         for octets in octets.chunks(chunk) {
             observer.feed(
                 *from,
-                &Burst { octets: octets.into(), earliest: Instant::START, latest: Instant::START, ttl: None },
+                &Burst {
+                    octets: octets.into(),
+                    earliest: Instant::START,
+                    latest: Instant::START,
+                    ttl: None,
+                    port: None,
+                },
                 &mut out,
             );
         }
