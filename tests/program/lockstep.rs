@@ -123,6 +123,23 @@ fn a_breach_of_the_contract_is_no_failure_of_the_device(#[case] at_b: &str, #[ca
 }
 
 #[test]
+fn each_case_can_have_a_program_of_its_own() {
+    let folder = echo(":", ":", "once-per = 'case'");
+    folder.run(RUN).assert(0, &["3 passed"]);
+    assert_eq!(folder.read("events").matches("end\n0 start\n").count(), 2);
+}
+
+#[test]
+fn a_crash_on_the_last_frame_of_a_case_fails_that_case() {
+    let folder = echo(":", "exit 1", "");
+    let (start, _) = SUITE.split_once("steps = ").unwrap();
+    let steps =
+        r#"steps = [{ expect = "silence", for = "1s" }, { send = "frame", with = { text = "$text" } }]"#;
+    folder.write("suite.toml", format!("{start}{steps}"));
+    folder.run(&format!("{RUN} --filter echo.B")).assert(1, &["exit code 1"]);
+}
+
+#[test]
 fn a_program_that_stops_the_clock_is_stopped() {
     let folder = echo(":", ":", "");
     folder.write("device.sh", "while read -r event; do echo wait 0; done");

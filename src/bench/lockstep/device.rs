@@ -108,11 +108,13 @@ impl Drop for ProgramDevice {
 }
 
 impl ProgramDevice {
-    /// Powers the program on at `now`. It has `first_limit` for that, since it must load too.
+    /// Powers the program on at `now`. It has `first_limit` for that turn, since it must load too, and
+    /// `limit` for each later one.
     pub fn start(
         mut program: Program,
         carrier: Carrier,
-        [first_limit, limit]: [Option<Duration>; 2],
+        first_limit: Option<Duration>,
+        limit: Option<Duration>,
         now: Instant,
     ) -> Result<Self, Stopped> {
         let mut device = Self {

@@ -149,7 +149,7 @@ impl Launcher {
         let first_limit = limit.map(|limit| limit.max(boot_time));
         self.processor
             .lend(|| Program::start(&command, &self.log, &self.signals))
-            .and_then(|program| ProgramDevice::start(program, self.carrier(), [first_limit, limit], now))
+            .and_then(|program| ProgramDevice::start(program, self.carrier(), first_limit, limit, now))
             .map_err(|stopped| BenchError::Trouble(Trouble::other(stopped)))
     }
 }

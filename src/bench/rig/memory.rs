@@ -13,7 +13,6 @@ use crate::model::{
     Allowance, Carrier, Conditions, Datagram, Device, Event, Input, Levels, ModemLine, Notice,
 };
 use crate::time::{Duration, Instant, soonest};
-use std::collections::VecDeque;
 
 const REPLY_TIME: Duration = Duration::from_millis(1);
 /// How long a wait with no deadline of its own lasts.
@@ -42,8 +41,6 @@ pub struct Memory<D: Device + ?Sized = dyn Device> {
     to_device: Direction<Item>,
     to_rig: Direction<Item>,
     reply: Option<Reply>,
-    /// What the device has logged, and the rig has yet to read.
-    log: VecDeque<String>,
     /// Once it is set, the device gets no more calls.
     failure: Option<Event>,
 }
@@ -95,9 +92,6 @@ impl<D: Device + ?Sized> Rig for Memory<D> {
         if let Some(input) = self.read() {
             return input;
         }
-        if let Some(line) = self.log.pop_front() {
-            return self.stamps.input(now, Event::Log(line));
-        }
         if let Some(reply) = self.reply.take_if(|reply| reply.arrives <= now) {
             return self.stamps.input(now, Event::Reply(reply.line));
         }
@@ -122,7 +116,6 @@ impl<D: Device + ?Sized> Memory<D> {
             to_device: Direction::default(),
             to_rig: Direction::default(),
             reply: None,
-            log: VecDeque::new(),
             failure: None,
         }
     }
@@ -170,7 +163,7 @@ impl<D: Device + ?Sized> Memory<D> {
         let started = self.now;
         loop {
             self.take_notices();
-            if self.failure.is_some() || !self.log.is_empty() {
+            if self.failure.is_some() {
                 return;
             }
             let reply_due = self.reply.as_ref().map(|reply| reply.arrives);
@@ -221,7 +214,6 @@ impl<D: Device + ?Sized> Memory<D> {
         {
             match notice {
                 Notice::Reply(line) => self.start_reply(line),
-                Notice::Log(line) => self.log.push_back(line),
                 Notice::Crashed(crash) => self.failure = Some(Event::Crash(crash)),
                 Notice::Failed(trouble) => self.failure = Some(Event::Fault(trouble)),
             }
@@ -258,9 +250,9 @@ mod tests {
 
     const DELAY: Duration = Duration::from_millis(50);
 
-    /// It gives its notices a while after a request.
+    /// It gives its notice a while after a request.
     struct Slow {
-        notices: VecDeque<Notice>,
+        notice: Option<Notice>,
         due: Option<Instant>,
         is_ready: bool,
     }
@@ -282,7 +274,7 @@ mod tests {
         }
 
         fn next_notice(&mut self) -> Option<Notice> {
-            self.notices.pop_front_if(|_| self.is_ready)
+            self.notice.take_if(|_| self.is_ready)
         }
     }
 
@@ -290,7 +282,7 @@ mod tests {
         Request { line: "reset".into(), prompt: None, reply_keys: Vec::new() }
     }
 
-    fn asked(notices: [Notice; 2]) -> Memory<Slow> {
+    fn asked(notice: Notice) -> Memory<Slow> {
         let conditions = Conditions {
             role: "st".into(),
             settings: Settings::default(),
@@ -304,7 +296,7 @@ mod tests {
             has_real_line: false,
             crash_watch: Duration::ZERO,
         };
-        let device = Slow { notices: notices.into(), due: None, is_ready: false };
+        let device = Slow { notice: Some(notice), due: None, is_ready: false };
         let mut rig = Memory::new(Box::new(device), &conditions, AdapterModel::default());
         rig.ask(&reset());
         rig
@@ -316,17 +308,15 @@ mod tests {
     }
 
     #[test]
-    fn a_device_may_log_and_reply_later() {
-        let mut rig = asked([Notice::Log("booting".into()), Notice::Reply("ok".into())]);
-        assert_eq!(next(&mut rig), (DELAY, Event::Log("booting".into())));
+    fn a_device_may_reply_later() {
+        let mut rig = asked(Notice::Reply("ok".into()));
         assert_eq!(next(&mut rig), (DELAY + REPLY_TIME, Event::Reply("ok".into())));
     }
 
     #[test]
-    fn a_device_that_has_failed_is_left_alone_once_its_log_is_read() {
+    fn a_device_that_has_failed_is_left_alone() {
         let trouble = Trouble::DeviceExited("it aborted".into());
-        let mut rig = asked([Notice::Log("assert".into()), Notice::Failed(trouble.clone())]);
-        assert_eq!(next(&mut rig), (DELAY, Event::Log("assert".into())));
+        let mut rig = asked(Notice::Failed(trouble.clone()));
         assert_eq!(next(&mut rig), (DELAY, Event::Fault(trouble.clone())));
         rig.ask(&reset());
         assert_eq!(next(&mut rig), (DELAY, Event::Fault(trouble)));
