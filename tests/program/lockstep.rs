@@ -58,8 +58,7 @@ fn each_role_passes_in_lockstep(
     #[values("st", "udt", "edt", "tap-terminal", "tap-entry", "monp", "sds")] role: &str,
 ) {
     let folder = reference(role, "");
-    let told = [" 0 failed", "the user's program on a virtual clock"];
-    folder.run("run --bench bench.toml --quick --out out").assert(0, &told);
+    folder.run("run --bench bench.toml --quick --out out").assert(0, &[" 0 failed, 0 inconclusive"]);
     folder.run("report --verify out").assert(0, &[]);
     assert!(folder.read("out/report.html").contains("program on a virtual clock"));
 }
