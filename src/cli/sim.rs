@@ -105,7 +105,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         role.to_uppercase(),
         character.fault.map(|name| format!(" with the fault {name}")).unwrap_or_default()
     ));
-    let served = serve(device.as_mut(), line.as_mut(), control, &mut |text| say(text), &stop);
+    let served = serve(device.as_mut(), line.as_mut(), control, &stop);
     if arguments.bench_out.is_none() {
         let _ = std::fs::remove_file(path);
     }

@@ -48,7 +48,6 @@ pub trait Device: Send {
 pub enum Notice {
     /// The reply to the last control request.
     Reply(String),
-    Log(String),
     /// The device takes no more calls until it is started again.
     Crashed(Crash),
     /// The device can take no more calls, and is not to blame.

@@ -12,12 +12,11 @@ use std::sync::mpsc;
 const IDLE_WAIT: Duration = Duration::from_millis(100);
 const LONGEST_REQUEST: usize = 1 << 16;
 
-/// Runs until `stop` is set. `log` is given each line of the device's log.
+/// Runs until `stop` is set.
 pub fn serve(
     device: &mut dyn Device,
     line: &mut dyn Link,
     control: Option<End>,
-    log: &mut dyn FnMut(String),
     stop: &AtomicBool,
 ) -> Result<(), BenchError> {
     let (sender, heard) = mpsc::channel();
@@ -33,7 +32,6 @@ pub fn serve(
         while let Some(notice) = device.next_notice() {
             match notice {
                 Notice::Reply(reply) => control.reply(&reply),
-                Notice::Log(text) => log(text),
                 Notice::Failed(trouble) => return Err(BenchError::Trouble(trouble)),
                 Notice::Crashed(_) => return Ok(()),
             }
