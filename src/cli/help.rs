@@ -9,7 +9,7 @@ macro_rules! run_codes {
   0  something ran, and all that ran passed
   1  the device failed a requirement
   2  bad usage or input, or an empty selection
-  3  something was inconclusive, the device was silent, or all was skipped
+  3  something was inconclusive, the run did not reach its end, or all was skipped
   4  the rig or the bench broke"
     };
 }
@@ -31,6 +31,7 @@ pub const RUN: &str = concat!(
   stutel-rig run --reference --role st                    # needs no device
   stutel-rig run --port /dev/ttyUSB0 --role udt --quick
   stutel-rig run --bench bench.toml --requirement ETP-11
+  stutel-rig run --bench bench.toml --last-failed --fail-fast
   stutel-rig run mine.toml --bench bench.toml --out mine  # a suite of your own
   stutel-rig run --bench bench.toml --complete --json     # for CI
 
@@ -59,6 +60,28 @@ pub const DIFF: &str = "Examples:
   stutel-rig diff first second
 
 The exit code is 1 if B fails a requirement that A did not.";
+
+pub const CONSOLE: &str = "Examples:
+  stutel-rig console --bench bench.toml
+  stutel-rig console --reference --role udt        # needs no device
+  stutel-rig console --bench bench.toml < steps.txt
+
+`help` at its prompt shows what can be typed. From a pipe, the exit codes are those of `run`.";
+
+pub const EXPLAIN: &str = "Examples:
+  stutel-rig explain ETP-07
+  stutel-rig explain end-access
+  stutel-rig explain ack --role tap-terminal";
+
+pub const ENCODE: &str = "Examples:
+  stutel-rig encode udt poll
+  stutel-rig encode st end-access defect=bad-bcs
+  stutel-rig encode udt message 'element=md(prio=urgent size=40)'";
+
+pub const DISSECTOR: &str = "Examples:
+  stutel-rig dissector > stutel-rig.lua
+
+Put the file among Wireshark's personal Lua plugins, or give it with -X lua_script:FILE.";
 
 pub const DECODE: &str = "Examples:
   stutel-rig decode stutel-rig-out               # the traffic of a run

@@ -58,8 +58,7 @@ fn each_role_passes_in_lockstep(
     #[values("st", "udt", "edt", "tap-terminal", "tap-entry", "monp", "sds")] role: &str,
 ) {
     let folder = reference(role, "");
-    let told = [" 0 failed", "the user's program on a virtual clock"];
-    folder.run("run --bench bench.toml --quick --out out").assert(0, &told);
+    folder.run("run --bench bench.toml --quick --out out").assert(0, &[" 0 failed, 0 inconclusive"]);
     folder.run("report --verify out").assert(0, &[]);
     assert!(folder.read("out/report.html").contains("program on a virtual clock"));
 }
@@ -120,6 +119,23 @@ fn a_crash_fails_its_case_and_the_program_starts_anew(#[case] at_b: &str, #[case
 #[case("kill -s KILL $$", "signal: 9")]
 fn a_breach_of_the_contract_is_no_failure_of_the_device(#[case] at_b: &str, #[case] told: &str) {
     echo(":", at_b, "").run(RUN).assert(4, &["1 passed", "0 failed", told, "last lines exchanged", "rx 42"]);
+}
+
+#[test]
+fn each_case_can_have_a_program_of_its_own() {
+    let folder = echo(":", ":", "once-per = 'case'");
+    folder.run(RUN).assert(0, &["3 passed"]);
+    assert_eq!(folder.read("events").matches("end\n0 start\n").count(), 2);
+}
+
+#[test]
+fn a_crash_on_the_last_frame_of_a_case_fails_that_case() {
+    let folder = echo(":", "exit 1", "");
+    let (start, _) = SUITE.split_once("steps = ").unwrap();
+    let steps =
+        r#"steps = [{ expect = "silence", for = "1s" }, { send = "frame", with = { text = "$text" } }]"#;
+    folder.write("suite.toml", format!("{start}{steps}"));
+    folder.run(&format!("{RUN} --filter echo.B")).assert(1, &["exit code 1"]);
 }
 
 #[test]

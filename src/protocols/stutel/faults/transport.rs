@@ -12,7 +12,6 @@ use crate::protocols::stutel::wire::tdu::code;
 use crate::protocols::stutel::wire::{XOFF, translation};
 use crate::time::Duration;
 
-const ACK: Event = Event::Frame(Frame::Bare { command: Command::ACK, has_bcs: false });
 const DAMAGED: Event = Event::Damaged(FrameError::Empty);
 
 pub fn all() -> Vec<Fault<Change>> {
@@ -98,7 +97,8 @@ fn coding() -> Vec<Fault<Change>> {
                 Event::Frame(Frame::Data { sequence: Sequence::SET_MODE, .. }) => instead([DAMAGED]),
                 _ => None,
             }),
-        ),
+        )
+        .also(&["UDT-09"], "the transfer that outlasts T2 has more than 32 blocks"),
         fault(
             "ETP-04",
             "bare-1f",
@@ -109,19 +109,6 @@ fn coding() -> Vec<Fault<Change>> {
                     frame.remove(start);
                     frame[start] = 0x1F;
                     reseal(frame);
-                }
-            }),
-        ),
-        fault(
-            "ETP-05",
-            "refuses-optional-escapes",
-            "knows only the four needed escapes",
-            Quirk::Incoming(|body| {
-                if body[..body.len().saturating_sub(3)]
-                    .windows(2)
-                    .any(|pair| pair[0] == 0x7E && !matches!(pair[1], 0x5D | 0x6F))
-                {
-                    alter_last(body);
                 }
             }),
         ),
@@ -196,15 +183,6 @@ fn errors() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
-            "ETP-20",
-            "refuses-code-60",
-            "refuses sequence code 60",
-            Quirk::Event(|event, _, _| match event {
-                Event::Frame(Frame::Data { sequence: Sequence::RESET, .. }) => instead([DAMAGED]),
-                _ => None,
-            }),
-        ),
-        fault(
             "ETP-19",
             "gives-up-after-five-naks",
             "aborts on sending its fifth D-Response-negative",
@@ -247,13 +225,15 @@ fn repeats() -> Vec<Fault<Change>> {
             "retry-2s",
             "repeats a frame after 2 s",
             Quirk::Params(|params| params.retry_time = Duration::from_secs(2)),
-        ),
+        )
+        .also(&["ETP-12"], "the same timer ends its last attempt"),
         fault(
             "ETP-11",
             "retry-late",
             "repeats a frame after 3.7 s",
             Quirk::Params(|params| params.retry_time = Duration::from_millis(3_700)),
-        ),
+        )
+        .also(&["ETP-12"], "the same timer ends its last attempt"),
         fault(
             "ETP-12",
             "four-attempts",
@@ -303,15 +283,6 @@ fn repeats() -> Vec<Fault<Change>> {
             }),
         ),
         fault(
-            "ETP-14",
-            "two-outstanding",
-            "takes a request for the acknowledgement of its own frame",
-            Quirk::Event(|event, _, _| match event {
-                Event::Frame(Frame::Data { command: Command::DATA_CONFIRM, .. }) => instead([ACK, event]),
-                _ => None,
-            }),
-        ),
-        fault(
             "ETP-16",
             "delivers-duplicate",
             "acts again on repeated typed data",
@@ -326,7 +297,8 @@ fn repeats() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15", "ST-13"], "what it does the second time is out of place"),
         fault(
             "ETP-16",
             "answers-duplicate-anew",
@@ -337,6 +309,7 @@ fn repeats() -> Vec<Fault<Change>> {
                 }
                 _ => None,
             }),
-        ),
+        )
+        .also(&["TDU-15"], "the second response answers no request"),
     ]
 }
