@@ -334,7 +334,7 @@ impl<'a> Attempt<'a> {
                 count: line.heard.octets,
                 first: line.heard.first_octets.clone(),
                 role,
-                protocol: catalogue.name.into(),
+                protocol: catalogue.title().into(),
                 serial: conditions.serial,
             }
         };

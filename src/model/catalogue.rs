@@ -216,6 +216,9 @@ pub trait Description: Debug + Sync {
 
     /// Refuses a message that cannot be sent, whatever its unknown values turn out to be.
     fn check_send(&self, message: &'static str, fields: &[PlannedField]) -> Result<(), Box<dyn Error>>;
+
+    /// Refuses a message that could never be seen with these fields.
+    fn check_expect(&self, wanted: &Message) -> Result<(), Box<dyn Error>>;
 }
 
 #[derive(Clone, Debug, Default)]

@@ -78,7 +78,7 @@ const BENCH: &str = "device.role = 'st'\nline.port = 'x'\n";
 const WAIVER: &str = "[[waiver]]\nrequirement = 'ST-04'\nreason = 'r'\n";
 
 #[rstest]
-#[case("suite", "suites/*/*.toml suites/*/common/*.toml rig/examples/raw/thermometer.toml", CASE, &[
+#[case("suite", "suites/*/*.toml suites/*/common/*.toml rig/examples/*/[!b]*.toml", CASE, &[
     "steps = [{ expct = 'ack' }]",
     "steps = [{ expect = 'akc' }]",
     "steps = [{ expect = 'ack', within = 80 }]",
@@ -88,10 +88,11 @@ const WAIVER: &str = "[[waiver]]\nrequirement = 'ST-04'\nreason = 'r'\n";
     "steps = [{ expect = 'message', with = { body = { txet = 'a' } } }]",
     "form = 'idle'\nsteps = [{ expect = 'ack' }]",
 ])]
-#[case("bench", "rig/benches/*.toml rig/examples/raw/bench.toml", BENCH, &[
+#[case("bench", "rig/benches/*.toml rig/examples/*/bench.toml", BENCH, &[
     "line.bitrate = 4800",
     "line.bit-rate = 1",
     "declared.t1 = '15'",
+    "declared.t9 = '15s'",
     "declared.lacks = ['alram']",
     "readings.save-group = 32",
     "control.command = './ctl -q'",

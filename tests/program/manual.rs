@@ -124,6 +124,13 @@ impl Reader {
     }
 
     fn take_toml(&self, block: &str) {
+        // A guide builds one file from several blocks.
+        if block.starts_with("# own.toml") {
+            let so_far = std::fs::read_to_string(self.folder.path("own.toml")).unwrap_or_default();
+            self.folder.write("own.toml", so_far + block);
+            self.folder.run("check own.toml").assert(0, &[]);
+            return;
+        }
         let starts = |start| block.starts_with(start);
         let whole = match () {
             () if starts("[[test]]") => return,
@@ -148,6 +155,9 @@ fn a_pages_examples_work(
 ) {
     let (text, folder) = (std::fs::read_to_string(&page).unwrap(), Folder::new());
     if text.contains("thermometer") && !has_tool("python3") {
+        return;
+    }
+    if text.contains("# own.toml") && !crate::raw::has_program_of("modbus") {
         return;
     }
     std::os::unix::fs::symlink(repository("rig"), folder.path("rig")).unwrap();

@@ -8,7 +8,21 @@ use rstest::rstest;
 
 #[rstest]
 fn a_parser_takes_any_input(
-    #[values("stutel", "sdp", "tap", "monp", "sds", "raw", "hex", "capture", "suite", "record")] name: &str,
+    #[values(
+        "stutel",
+        "sdp",
+        "tap",
+        "monp",
+        "sds",
+        "raw",
+        "messages",
+        "description",
+        "hex",
+        "capture",
+        "suite",
+        "record"
+    )]
+    name: &str,
 ) {
     let (target, folder) = (targets::named(name), repository("fixtures/fuzz").join(name));
     let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();

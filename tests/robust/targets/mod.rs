@@ -20,6 +20,8 @@ pub fn named(name: &str) -> Target {
         "monp" => wire::monp,
         "sds" => wire::sds,
         "raw" => wire::raw,
+        "messages" => wire::messages,
+        "description" => wire::description,
         "hex" => files::hex,
         "capture" => files::capture,
         "suite" => files::suite,

@@ -3,10 +3,11 @@
 
 use super::assert_printable;
 use super::frames::Frames;
+use std::sync::LazyLock;
 use stutel_rig::internal::capture::{Decoder, Frame, Link, Printer, Sink, Style};
 use stutel_rig::internal::document::Source;
 use stutel_rig::internal::model::{
-    Burst, Carrier, Character, Hearing, Observation, Protocol, Settings, Side,
+    Burst, Carrier, Character, Hearing, Message, Observation, Protocol, Settings, Side, Type, Usage,
 };
 use stutel_rig::internal::protocols::{edt, monp, raw, sdp, sds, stutel, tap};
 use stutel_rig::internal::time::{Duration, Instant};
@@ -47,6 +48,53 @@ pub fn raw(input: &[u8]) {
     let framing = FRAMINGS[usize::from(input.first().unwrap_or(&0) >> 6)];
     let suite = Source::new("own.toml", &format!("protocol = 'raw'\nframing = {framing}"));
     exercise(raw::described(&[suite]).unwrap().unwrap(), Settings::default(), input);
+}
+
+/// Stuffed frames, messages with no framing, and typed fields.
+pub fn messages(input: &[u8]) {
+    const SUITES: [&str; 4] = [
+        include_str!("../../../rig/examples/modbus/modbus.toml"),
+        include_str!("../../../rig/examples/xmodem/xmodem.toml"),
+        include_str!("../../../rig/examples/slip/slip.toml"),
+        include_str!("../../../fixtures/fuzz/description/several-framings.toml"),
+    ];
+    static PROTOCOLS: LazyLock<[&dyn Protocol; 4]> = LazyLock::new(|| {
+        SUITES.map(|text| raw::described(&[Source::new("own.toml", text)]).unwrap().unwrap())
+    });
+    exercise(PROTOCOLS[usize::from(input.first().unwrap_or(&0) >> 6)], Settings::default(), input);
+}
+
+/// The input is a suite file. The protocol that it describes sends each of its messages, and hears them.
+pub fn description(input: &[u8]) {
+    let protocol = match raw::described(&[Source::new("input", &String::from_utf8_lossy(input))]) {
+        Ok(Some(protocol)) => protocol,
+        Ok(None) => return,
+        Err(problems) => return assert_printable(&problems.to_string()),
+    };
+    let catalogue = protocol.catalogue();
+    let text = catalogue.description().unwrap().text();
+    let again = raw::described(&[Source::new("again", text)]).unwrap().unwrap();
+    assert_eq!(again.catalogue().description().unwrap().text(), text, "a capture's description reads back");
+
+    let link = Link::new(protocol, "raw", Hearing::Unknown, Settings::default());
+    let mut tester = protocol.tester(&link.conditions);
+    let mut line = Vec::new();
+    for spec in &catalogue.messages {
+        let mut message = Message::new(spec.name);
+        for field in spec.fields.iter().filter(|field| field.usage == Usage::Both) {
+            match field.kind {
+                Type::Octets => message.set(field.name, &input[input.len() - 2..]),
+                Type::Text => message.set(field.name, "ab"),
+                _ => message.set(field.name, 2usize),
+            }
+        }
+        line.extend(tester.encode(&message).unwrap_or_default().into_iter().take(200));
+    }
+    exercise(
+        protocol,
+        Settings::default(),
+        &[&[0, 0x7F], &line[..], &input[..input.len().min(300)]].concat(),
+    );
 }
 
 fn exercise(protocol: &'static dyn Protocol, settings: Settings, input: &[u8]) {
