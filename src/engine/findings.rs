@@ -89,6 +89,10 @@ impl<'a> Findings<'a> {
         self.list.iter().filter(move |finding| finding.requirement.as_deref() == Some(requirement))
     }
 
+    pub fn all_mut(&mut self) -> &mut [Finding] {
+        &mut self.list
+    }
+
     pub fn into_result(self, ending: Ending, finished: BTreeSet<String>) -> AttemptResult {
         AttemptResult {
             findings: self.list,
@@ -105,6 +109,10 @@ impl<'a> Findings<'a> {
 
     pub fn rig_stalled(&mut self, lapse: Lapse) {
         self.stall = Some(lapse);
+    }
+
+    pub fn stall(&self) -> Option<&Lapse> {
+        self.stall.as_ref()
     }
 
     pub fn rig_answered_late(&mut self, at: Instant, lapse: Lapse) {
@@ -267,5 +275,6 @@ fn finding(
         measured: comparison.measured,
         octets: comparison.octets,
         rests_on: Vec::new(),
+        background: Default::default(),
     }
 }

@@ -60,6 +60,15 @@ pub fn all() -> Vec<Fault<Change>> {
                 block.emit()
             }
         }),
+        fault("TAP-ED-07", "sums-eight-bits", "Adds the eighth bit of a character to the sum", |p| {
+            p.emit = |mut block| {
+                // The eighth bit is worth two more characters of 40.
+                let eighth_bits = block.info.iter().filter(|c| !c.is_ascii()).count();
+                let info = [&block.info[..], &b"@@".repeat(eighth_bits)].concat();
+                block.checksum = Block { info, ..block.clone() }.right_checksum().into();
+                block.emit()
+            }
+        }),
         fault("TAP-ED-08", "etb-inside-field", "Ends a block with ETB inside a field", |p| {
             p.emit = |block| with_end(block, End::Us, End::Etb)
         }),
@@ -107,6 +116,15 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("TAP-ED-15", "four-resends", "Sends an unanswered block five times", |p| p.resends = 4),
         fault("TAP-ED-15", "bare-lf", "Does not escape LF", |p| {
             p.code_message = |message| message.split(|&c| c == LF).map(escape).collect::<Vec<_>>().join(&LF)
+        }),
+        fault("TAP-ED-16", "drops-at-us", "Loses the character before each US", |p| {
+            p.emit = |mut block| {
+                if block.end == Some(End::Us) {
+                    block.info.pop();
+                    block = Block::new(&block.info, End::Us);
+                }
+                block.emit()
+            }
         }),
     ]
 }
