@@ -135,9 +135,10 @@ impl Usage {
         is_too_frequent(count, self.spoilt.saturating_sub(count), self.octets)
     }
 
-    /// Random octets make a short message now and then, such as a presence signal, but little else.
+    /// Random octets make a short message now and then, such as a presence signal, but little else. A line
+    /// on which nothing came at all may have no device behind it either.
     pub fn is_garbage(&self) -> bool {
-        self.understood < self.received / 10
+        self.understood * 10 <= self.received
     }
 }
 

@@ -74,7 +74,7 @@ impl Reader<'_> {
             let (before, rest) = tokens.split_at(done);
             done += match rest {
                 [keyword, name, body, ..] if word(keyword) == "mod" => {
-                    self.declaration(module, &word(name), body);
+                    self.declaration(module, &word(name), body, before.last().and_then(path_on_unix));
                     3
                 }
                 [keyword, next, ..] if word(keyword) == "use" && !is_sign(next, '<') => {
@@ -95,14 +95,17 @@ impl Reader<'_> {
         }
     }
 
-    /// `body` is what follows `mod name`.
-    fn declaration(&mut self, parent: &[String], name: &str, body: &TokenTree) {
+    /// `body` is what follows `mod name`, and `path` is what an attribute gives for its file.
+    fn declaration(&mut self, parent: &[String], name: &str, body: &TokenTree, path: Option<String>) {
         let module = child(parent, name);
         if let TokenTree::Group(body) = body {
             let file = self.entry(parent).file.clone();
             // lib.rs declares its folders inside `internal`, and imports them all into the root.
             let module = if module == ["internal"] { parent } else { &module };
             return self.module(module, &file, body.stream());
+        }
+        if let Some(path) = path {
+            return self.file(&module, &format!("{}/{path}", parent.join("/")));
         }
         let stem = module.join("/");
         let single = format!("{stem}.rs");
@@ -175,6 +178,12 @@ fn is_test_attribute(token: &TokenTree) -> bool {
     }
     let text = group.stream().to_string().replace(' ', "");
     text == "cfg(test)" || text.starts_with("cfg(all(test,")
+}
+
+/// A module with a file for each system is read as on Unix, whose attribute stands last.
+fn path_on_unix(attribute: &TokenTree) -> Option<String> {
+    let text = attribute.to_string().replace(' ', "");
+    Some(text.strip_prefix("[cfg_attr(unix,path=\"")?.strip_suffix("\")]")?.into())
 }
 
 fn ends_an_item(token: &TokenTree) -> bool {

@@ -108,6 +108,19 @@ fn a_wrong_bcs_one_time_in_ten_fails(#[case] selection: Selection, #[values(fals
     assert!(!failed(&run).is_empty(), "{}", text(&run));
 }
 
+#[test]
+fn a_missing_answer_on_a_dead_line_fails_nothing() {
+    let folder = crate::support::Folder::new();
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let suite = "protocol = 'raw'\nrole = 'raw'\nframing.end = '0A'\n\
+        requirement = [{ id = 'R', clause = '1', text = 'Answers' }]\n\
+        case = [{ id = 'c', title = 't', requirements = ['R'], steps = [\
+        { send = 'frame', with = { text = 'A' } }, { expect = 'frame', within = '20ms' }] }]";
+    folder.write("own.toml", suite);
+    let ran = folder.run(&format!("run own.toml --role raw --port tcp://{}", listener.local_addr().unwrap()));
+    assert_eq!(ran.code, 3, "{}", ran.transcript());
+}
+
 #[rstest]
 fn garbage_with_no_device_behind_it_fails_nothing(#[values("st", "udt", "tap-entry")] role: &str) {
     let job = job(role, &Selection::default());
