@@ -136,14 +136,22 @@ impl fmt::Display for Change {
     }
 }
 
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Started => f.write_str("after starting"),
+            Self::Sent(kind) => write!(f, "after sending {kind}"),
+            Self::Heard(kind) => write!(f, "after hearing {kind}"),
+            Self::Asked(verb) => write!(f, "after the request {verb}"),
+        }
+    }
+}
+
 impl fmt::Display for When {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Always => f.write_str("always"),
-            Self::In(State::Started) => f.write_str("after starting"),
-            Self::In(State::Sent(kind)) => write!(f, "after sending {kind}"),
-            Self::In(State::Heard(kind)) => write!(f, "after hearing {kind}"),
-            Self::In(State::Asked(verb)) => write!(f, "after the request {verb}"),
+            Self::In(state) => state.fmt(f),
             Self::Only(count) => write!(f, "on occasion {count}"),
         }
     }

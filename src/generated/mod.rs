@@ -8,11 +8,15 @@
 mod edit;
 mod fault;
 mod lawful;
+mod ranking;
+mod reach;
 mod survey;
 mod trial;
 mod wrapper;
 
 pub use fault::Fault;
 pub use lawful::{Allowance, Lawful};
+pub use ranking::rank;
+pub use reach::Reach;
 pub use survey::{Survey, SurveyError};
 pub use trial::{Fate, Trial, try_all};

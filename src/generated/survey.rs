@@ -31,7 +31,7 @@ pub enum SurveyError {
 /// A case, ready to run alone.
 pub(super) struct Probe {
     pub id: String,
-    job: Job,
+    pub job: Job,
     /// How long it takes the sound device.
     pub length: Duration,
 }
@@ -39,7 +39,8 @@ pub(super) struct Probe {
 pub struct Survey {
     pub role: &'static str,
     pub lawful: Lawful,
-    protocol: &'static dyn Protocol,
+    bench: Bench,
+    suite: Arc<Suite>,
     setting: Arc<Setting>,
     pub(super) cases: Vec<Probe>,
     /// A whole run of the sound device.
@@ -56,19 +57,19 @@ impl Survey {
     ) -> Result<Self, SurveyError> {
         let bench = Bench::reference(protocol, role, Character::default());
         let coding = protocol.coding(role, &bench.settings).ok_or(SurveyError::Role(role))?;
-        let job = || Job::unestimated(bench.clone(), suite.clone(), &Selection::default());
-        let whole = job();
+        let whole = Job::unestimated(bench.clone(), suite.clone(), &Selection::default());
         let mut survey = Self {
             role,
             lawful: toml::from_str(coding.lawful())?,
-            protocol,
             setting: Arc::new(Setting::new(coding, protocol.catalogue(), &bench.conditions())),
+            bench,
+            suite: suite.clone(),
             cases: Vec::new(),
             baseline: DeviceRun::new(whole.head.clone()),
             occasions: BTreeMap::new(),
         };
         for (case, _) in whole.to_do() {
-            let mut job = job();
+            let mut job = survey.job();
             job.head.cases.retain(|planned| planned.info.id == case.info.id);
             survey.cases.push(Probe { id: case.info.id.clone(), job, length: Duration::ZERO });
         }
@@ -90,12 +91,27 @@ impl Survey {
     }
 
     pub fn judge<'a>(&self, run: &'a DeviceRun) -> Judged<'a> {
-        Judged::new(run, &[self.protocol])
+        Judged::new(run, &[self.bench.protocol])
     }
 
-    /// Runs one case against a device that has just been switched on.
-    pub(super) fn run_case(&self, case: usize, choose: Chooser) -> DeviceRun {
-        let job = &self.cases[case].job;
+    /// Leaves the faults as they are, and tries them against the cases of `--quick` alone.
+    pub fn keep_quick_cases(&mut self) {
+        let selection = Selection { quick: true, ..Selection::default() };
+        let job = Job::new(self.bench.clone(), self.suite.clone(), &selection);
+        let kept: BTreeSet<_> = job.to_do().into_iter().map(|(case, _)| &case.info.id).collect();
+        for cases in self.occasions.values_mut() {
+            cases.retain(|&case| kept.contains(&self.cases[case].id));
+        }
+        self.baseline.head.cases.retain(|case| kept.contains(&case.info.id));
+        self.baseline.attempts.retain(|case, _| kept.contains(case));
+    }
+
+    pub(super) fn job(&self) -> Job {
+        Job::unestimated(self.bench.clone(), self.suite.clone(), &Selection::default())
+    }
+
+    /// Runs a job against a device that has just been switched on.
+    pub(super) fn run(&self, job: &Job, choose: Chooser) -> DeviceRun {
         let mut run = DeviceRun::new(job.head.clone());
         job.run(0, self.open(&job.bench, choose), &mut |report| {
             if let Report::Entry(entry) = report {
@@ -107,7 +123,7 @@ impl Survey {
 
     fn open(&self, bench: &Bench, choose: Chooser) -> Result<Opened, BenchError> {
         let opened = bench.open(&Signals::default(), WhenBusy::Fail)?;
-        let device = self.protocol.device(self.role, &bench.settings, &Character::default());
+        let device = self.bench.protocol.device(self.role, &bench.settings, &Character::default());
         let device = device.ok_or(BenchError::NoReference { role: self.role })?;
         let wrapper = Box::new(Wrapper::new(device, self.setting.clone(), choose));
         let rig = Box::new(Memory::new(wrapper, &opened.conditions, AdapterModel::default()));
@@ -115,7 +131,7 @@ impl Survey {
     }
 
     fn watch_sound_device(&mut self) {
-        let watched: Vec<_> = (0..self.cases.len()).into_par_iter().map(|case| self.watch(case)).collect();
+        let watched: Vec<_> = self.cases.par_iter().map(|case| self.faults_in(&case.job)).collect();
         for (case, (run, faults)) in watched.into_iter().enumerate() {
             let attempts = run.attempts.values().flatten();
             self.cases[case].length = attempts.map(|attempt| attempt.ended - attempt.started).sum();
@@ -127,19 +143,25 @@ impl Survey {
         self.drop_lone_states();
     }
 
-    fn watch(&self, case: usize) -> (DeviceRun, BTreeSet<Fault>) {
+    /// Runs a job against the sound device, and gives each occasion that it met.
+    pub(super) fn watch(&self, job: &Job) -> (DeviceRun, Vec<Occasion>) {
         let (sender, occasions) = mpsc::channel();
         let note = move |occasion| {
             // The receiver outlives the run.
             let _ = sender.send(occasion);
             None
         };
-        let run = self.run_case(case, Box::new(note));
+        let run = self.run(job, Box::new(note));
+        (run, occasions.try_iter().collect())
+    }
+
+    fn faults_in(&self, job: &Job) -> (DeviceRun, BTreeSet<Fault>) {
+        let (run, occasions) = self.watch(job);
         let mut fitting = BTreeMap::new();
         let mut faults = BTreeSet::new();
-        for occasion in occasions.try_iter() {
+        for occasion in occasions {
             let changes = fitting.entry((occasion.act, occasion.frame.clone())).or_insert_with(|| {
-                changes(&occasion, self.setting.coding.as_ref(), self.protocol.catalogue())
+                changes(&occasion, self.setting.coding.as_ref(), self.bench.protocol.catalogue())
             });
             for &change in changes.iter() {
                 let fault = |when| Fault { role: self.role, act: occasion.act, change, when };
@@ -178,6 +200,7 @@ fn changes(occasion: &Occasion, coding: &dyn Coding, catalogue: &Catalogue) -> V
             changes.extend(edits.into_iter().map(|edit| Field(field, edit)));
         }
     }
+    changes.retain(|&change| change != Late || coding.time_limit(message.name).is_some());
     changes.retain(|change| change.apply(coding, &occasion.frame).is_some());
     changes
 }

@@ -52,7 +52,8 @@ impl Survey {
     }
 
     pub(super) fn run_faulty(&self, fault: Fault, case: usize) -> DeviceRun {
-        self.run_case(case, Box::new(move |occasion| fault.strikes(&occasion).then_some(fault.change)))
+        let choose = move |occasion| fault.strikes(&occasion).then_some(fault.change);
+        self.run(&self.cases[case].job, Box::new(choose))
     }
 
     fn try_in(&self, fault: Fault, cases: &[usize]) -> (Trial, Option<DeviceRun>) {

@@ -5,7 +5,7 @@
 //! waits while a frame for it arrives. To move it is also how a timer is made wrong, or a frame late.
 
 use super::fault::{Act, Change, Occasion, State, TIME_ERROR};
-use crate::model::{Carrier, Catalogue, Coding, Conditions, Datagram, Device, Notice, PATIENCE};
+use crate::model::{Carrier, Catalogue, Coding, Conditions, Datagram, Device, Notice};
 use crate::time::{Duration, Instant, soonest};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -26,7 +26,6 @@ pub struct Setting {
     pub coding: Box<dyn Coding>,
     carrier: Carrier,
     octet_time: Duration,
-    patience: Duration,
     timers: Vec<Duration>,
     /// The requests that make the device do something. The others only ask it.
     commands: Vec<&'static str>,
@@ -40,7 +39,6 @@ impl Setting {
             coding,
             carrier: catalogue.carrier,
             octet_time: conditions.octet_time,
-            patience: length(PATIENCE),
             timers: catalogue.timers.iter().map(|timer| length(timer.name)).collect(),
             commands: commands.map(|control| control.verb).collect(),
         }
@@ -76,8 +74,9 @@ pub struct Wrapper {
     /// When, by its clock, its last frame has left.
     free_at: Instant,
     timers: VecDeque<Timer>,
-    /// The frame that is arriving, with the time of each octet.
+    /// The frame that is arriving.
     arriving: Vec<u8>,
+    /// When each of its last octets came, of those that the inner device has yet to get.
     arrivals: Vec<Instant>,
     octets: VecDeque<u8>,
     datagrams: VecDeque<Datagram>,
@@ -141,9 +140,10 @@ impl Wrapper {
         let kind = self.kind_of(&frame);
         let change = kind.and_then(|kind| self.meet(Act::Sends(kind), &frame));
         self.state = State::Sent(kind.unwrap_or(NOISE));
-        if change == Some(Change::Late) {
-            let limit = kind.and_then(|kind| self.setting.coding.time_limit(kind));
-            let delay = limit.unwrap_or(self.setting.patience).scaled(1.0 + TIME_ERROR);
+        if change == Some(Change::Late)
+            && let Some(limit) = kind.and_then(|kind| self.setting.coding.time_limit(kind))
+        {
+            let delay = limit.scaled(1.0 + TIME_ERROR);
             self.due = now + delay;
             self.lead = self.lead - delay;
         }
@@ -154,8 +154,13 @@ impl Wrapper {
     fn deliver(&mut self) {
         let Some(&last) = self.arrivals.last() else { return };
         let mut arrivals = std::mem::take(&mut self.arrivals).into_iter();
-        let frame = std::mem::take(&mut self.arriving);
-        for octet in self.inbound(frame).into_iter().flatten() {
+        let held = self.arriving[self.arriving.len() - arrivals.len()..].to_vec();
+        // A frame of which the device has had a part can no longer be changed.
+        let frames = if held.len() == self.arriving.len() { self.inbound(held) } else { vec![held] };
+        if self.setting.coding.is_whole(&self.arriving) {
+            self.arriving.clear();
+        }
+        for octet in frames.into_iter().flatten() {
             let time = self.advance(arrivals.next().unwrap_or(last));
             self.inner.receive(octet, time);
         }
@@ -211,7 +216,7 @@ impl Wrapper {
         if self.pause_at().is_some_and(|pause| pause <= now) {
             self.deliver();
         }
-        if self.has_output() || !self.arriving.is_empty() || now + self.lead < self.free_at {
+        if self.has_output() || !self.arrivals.is_empty() || now + self.lead < self.free_at {
             return;
         }
         self.run_timer(now);
@@ -257,6 +262,7 @@ impl Wrapper {
         self.lead = self.clock - now;
         self.free_at = self.clock;
         self.due = now;
+        self.arriving.clear();
         self.counts.clear();
         self.timers.clear();
         self.octets.clear();
@@ -295,7 +301,7 @@ impl Device for Wrapper {
     }
 
     fn wake_at(&self) -> Option<Instant> {
-        if self.has_output() || !self.arriving.is_empty() {
+        if self.has_output() || !self.arrivals.is_empty() {
             return soonest([self.has_output().then_some(self.due), self.pause_at()]);
         }
         let deadline = self.inner.wake_at()?;

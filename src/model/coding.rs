@@ -30,7 +30,7 @@ pub trait Coding: Send + Sync {
     /// The fields that hold what one user sends to another.
     fn contents(&self) -> &'static [&'static str];
 
-    /// How long a peer waits for this kind of frame. `None` leaves it to the rig's patience.
+    /// How long a peer waits for this kind of frame. With `None` it is never late.
     fn time_limit(&self, _kind: &str) -> Option<Duration> {
         None
     }

@@ -3,6 +3,7 @@
 mod benches;
 mod coverage;
 mod faults;
+mod generated;
 mod protocols;
 mod support;
 mod unlocks;

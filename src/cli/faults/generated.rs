@@ -3,7 +3,7 @@
 use crate::cli::failure::Failure;
 use crate::cli::terminal::{emit_json, say};
 use crate::document::{Problem, Source};
-use crate::generated::{Allowance, Fate, Fault, Survey, SurveyError, Trial, try_all};
+use crate::generated::{Allowance, Fate, Fault, Survey, SurveyError, Trial, rank, try_all};
 use crate::judge::Exit;
 use crate::project::{find_role, suite_for};
 use crate::protocols;
@@ -30,6 +30,12 @@ pub struct Options {
     /// A file that names survivors, one to a line. Only other survivors give exit code 1
     #[arg(long, value_name = "FILE", requires = "generated")]
     known: Option<PathBuf>,
+    /// Try the generated faults against the cases of `run --quick` alone
+    #[arg(long, requires = "generated")]
+    quick: bool,
+    /// Print the cases, ranked by the generated faults that they catch for each second
+    #[arg(long, requires = "generated", conflicts_with_all = ["quick", "list", "json"])]
+    rank: bool,
 }
 
 /// What the options of `faults` ask for.
@@ -93,6 +99,12 @@ pub fn run(suites: &[Arc<Suite>], request: &Request) -> Result<Exit, Failure> {
     if request.only_lists {
         return list(selected.iter().flat_map(|(_, faults)| faults), request.is_json);
     }
+    if request.options.rank {
+        for (survey, faults) in &selected {
+            say_ranking(survey, faults);
+        }
+        return Ok(Exit::Passed);
+    }
     let mut findings = Vec::new();
     for (survey, faults) in &selected {
         let trials = match request.fault {
@@ -124,7 +136,10 @@ fn surveys(suites: &[Arc<Suite>], request: &Request) -> Result<Vec<Survey>, Fail
         let is_wanted = request.role.or(named_role).is_none_or(|wanted| wanted.eq_ignore_ascii_case(role));
         if let Some(suite) = suite_for(suites, role).ok().filter(|_| is_wanted) {
             let (protocol, _) = find_role(role)?;
-            surveys.push(Survey::new(protocol, role, &suite)?);
+            let survey = surveys.push_mut(Survey::new(protocol, role, &suite)?);
+            if request.options.quick {
+                survey.keep_quick_cases();
+            }
         }
     }
     Ok(surveys)
@@ -163,6 +178,15 @@ fn show(survey: &Survey, fault: Fault) -> Trial {
     let cases: Vec<_> = survey.cases_of(&fault).collect();
     say(format!("The fault has an occasion in: {}", cases.join(" ")));
     trial
+}
+
+/// A lawful change is no fault, so it earns a case nothing.
+fn say_ranking(survey: &Survey, faults: &[Fault]) {
+    let is_unlawful = |fault: &Fault| survey.lawful.allowance_for(&fault.to_string()).is_none();
+    let faults: Vec<_> = faults.iter().copied().filter(is_unlawful).collect();
+    for case in rank(survey, &faults) {
+        say(case);
+    }
 }
 
 fn say_allowances(surveys: &[Survey], findings: &[Finding]) {

@@ -54,7 +54,8 @@ pub fn all() -> Vec<Fault<Change>> {
         }),
         fault("SDP-03", "flash-is-15", "Gives a flash MT the PRIO 15", |exchange| {
             exchange.renumber(MT, "prio", |prio| if prio == 11 { 15 } else { prio })
-        }),
+        })
+        .also(&["SDP-12"], "that is not the priority which its user gave"),
         fault("SDP-03", "amd-chiff-1", "Gives an AMD the CHIFF 1", |exchange| {
             exchange.set(AMD, "chiff", 1usize)
         }),
@@ -110,6 +111,9 @@ pub fn all() -> Vec<Fault<Change>> {
         }),
         fault("SDP-11", "fixed-id-local", "Gives every MT one ID_LOCAL", |exchange| {
             exchange.set(MT, "id-local", 1usize)
+        }),
+        fault("SDP-12", "urgent-as-routine", "Sends an urgent message as routine", |exchange| {
+            exchange.renumber(MT, "prio", |prio| if prio == 7 { 3 } else { prio })
         }),
     ]
 }

@@ -1,8 +1,10 @@
 //! SDP between an external data terminal (EDT) and a radio switch (RSW): PAS 0001-13-2, over a
 //! test port.
 
+mod acknowledgements;
 mod catalogue;
 mod coding;
+mod explore;
 mod faults;
 mod link;
 mod observer;

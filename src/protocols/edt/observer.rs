@@ -1,5 +1,6 @@
 //! Reads each datagram as an element, and applies the rules on what an EDT sends.
 
+use super::acknowledgements::Acknowledgements;
 use super::catalogue::{UNKNOWN, is_from_edt};
 use crate::model::{Burst, FLAW, Hearing, Message, Observation, Observer, RuleCheck, Seen, Side, Unfinished};
 use crate::protocols::sdp::{self, Decoded, Element, Flaw, Form, LAYOUT_READING, Layout};
@@ -10,6 +11,7 @@ const LAST_CONF: usize = 3;
 pub struct EdtObserver {
     pub layout: Layout,
     pub hearing: Hearing,
+    pub acknowledgements: Acknowledgements,
 }
 
 impl Observer for EdtObserver {
@@ -28,12 +30,17 @@ impl Observer for EdtObserver {
             if element == Some(Element::Mt) {
                 rules.extend(originator_rule(&message));
             }
+            if element == Some(Element::Amd) && flaws.is_empty() && self.hearing.is_two_way() {
+                rules.extend(self.acknowledgements.check(&message));
+            }
             for mut rule in rules {
                 if let Some((_, shown)) = &mut rule.breach {
                     shown.clone_from(octets);
                 }
                 out.push(Observation::Rule(rule));
             }
+        } else {
+            self.acknowledgements.switch_sent(&message);
         }
         // The switch fills in with ones whatever it cannot know (12.5).
         let flaw = flaws.iter().find(|flaw| is_edt || !matches!(flaw, Flaw::Address(text) if text == "none"));

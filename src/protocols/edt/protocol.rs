@@ -1,8 +1,9 @@
 //! SDP as the engine and the runner meet it.
 
+use super::acknowledgements::Acknowledgements;
 use super::catalogue::{ANY_RFSI, CATALOGUE, RFSI, ROLE};
 use super::link::Link;
-use super::{coding, faults, observer, reference, suites, tester};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
     SettingError, Settings, SuiteFiles, Tester, Unsendable,
@@ -26,7 +27,9 @@ impl Protocol for Sdp {
     }
 
     fn listener(&self, conditions: &Conditions, hearing: Hearing) -> Box<dyn Observer> {
-        Box::new(observer::EdtObserver { layout: Link::new(&conditions.settings).layout, hearing })
+        let settings = &conditions.settings;
+        let acknowledgements = Acknowledgements::new(settings.texts.get(RFSI).cloned());
+        Box::new(observer::EdtObserver { layout: Link::new(settings).layout, hearing, acknowledgements })
     }
 
     fn peer(&self, _: &str) -> &'static str {
@@ -74,5 +77,9 @@ impl Protocol for Sdp {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }

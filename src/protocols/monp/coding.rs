@@ -1,7 +1,11 @@
 //! MONP's messages as the generator of faults reads and changes them.
 
-use super::wire::{self, Layout};
+use super::wire::{self, ANNOUNCEMENT, Layout, PROBE};
 use crate::model::{Coding, Message, Value};
+use crate::time::Duration;
+
+/// TFG1, in which a caller sends its probes and must hear any answer (B.3.1.1).
+const PROBING_TIME: Duration = Duration::from_millis(150);
 
 pub struct MonpCoding;
 
@@ -25,6 +29,10 @@ impl Coding for MonpCoding {
     /// The messages set calls up, and carry nothing from one user to another.
     fn contents(&self) -> &'static [&'static str] {
         &[]
+    }
+
+    fn time_limit(&self, kind: &str) -> Option<Duration> {
+        [PROBE, ANNOUNCEMENT].contains(&kind).then_some(PROBING_TIME)
     }
 
     fn lawful(&self) -> &'static str {
