@@ -1,5 +1,7 @@
+use crate::generated::{EXPLORED, reaches};
 use crate::support::{Setup, protocol, suite};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use stutel_rig::internal::generated::Reach;
 use stutel_rig::internal::model::{ControlKind, Protocol};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::protocols::reference_roles;
@@ -43,6 +45,24 @@ fn totals() -> String {
     table
 }
 
+fn exploration() -> String {
+    let mut table = format!(
+        "\n## Exploration\n\nWhat `--explore` reaches in {} with the seed 1, of all that the suites make a reference device send and hear.\n\
+         A transition is one message in one state.\n\n| Role | Messages | States | Transitions | Further transitions |\n|---|---|---|---|---|\n",
+        span(EXPLORED)
+    );
+    for role in reference_roles() {
+        let (suites, explored) = reaches(role);
+        let share = |of: fn(&Reach) -> BTreeSet<String>| {
+            format!("{} of {}", of(&explored).intersection(&of(&suites)).count(), of(&suites).len())
+        };
+        let [messages, states, transitions] = [Reach::messages, Reach::states, Reach::transitions].map(share);
+        let further = explored.transitions().difference(&suites.transitions()).count();
+        table += &format!("| {role} | {messages} | {states} | {transitions} | {further} |\n");
+    }
+    table
+}
+
 fn requirements() -> String {
     let mut rows = BTreeMap::new();
     for (column, role) in ["st", "udt"].into_iter().enumerate() {
@@ -78,7 +98,8 @@ fn requirements() -> String {
 fn the_coverage_page_is_true() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/coverage.md");
     let page = std::fs::read_to_string(path).unwrap();
-    let wanted = [page.split(MARK).next().unwrap(), MARK, &totals(), &requirements()].concat();
+    let wanted =
+        [page.split(MARK).next().unwrap(), MARK, &totals(), &exploration(), &requirements()].concat();
     if std::env::var_os("STUTEL_RIG_UPDATE_DOCS").is_some() {
         std::fs::write(path, &wanted).unwrap();
     }

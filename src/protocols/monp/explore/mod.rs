@@ -1,5 +1,7 @@
 //! Makes up one short case: probes with random unknown elements, and then a change of call.
 
+mod private;
+
 use super::catalogue::CATALOGUE;
 use crate::model::Conditions;
 use crate::model::text::hex;
@@ -10,6 +12,7 @@ pub fn suite(conditions: &Conditions, case_id: &str, seed: u64) -> String {
     let mut endings: Vec<Episode> = vec![probe, refresh];
     if case.has_machine() {
         endings.extend([join, call] as [Episode; 2]);
+        endings.extend(private::endings(&case));
     }
     case.play(&[probe, probe, other_group], &endings);
     case.suite(CATALOGUE.name, case_id, &[r#"from = "in-call""#, r#"rests-on = "call-rules""#])
