@@ -4,8 +4,10 @@
 
 use crate::document::Source;
 use crate::model::text::hex_string;
-use crate::model::{Allowance, AttemptResult, CaseInfo, Conditions, Input, Requirement, Skip, Trouble};
-use crate::protocols::Sources;
+use crate::model::{
+    Allowance, AttemptResult, CaseInfo, Conditions, Input, Protocol, Requirement, Skip, Trouble,
+};
+use crate::protocols::{self, Sources};
 use crate::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -73,6 +75,11 @@ impl Header {
             texts
         }
         contents(&self.suites) == contents(&other.suites) && contents(&self.common) == contents(&other.common)
+    }
+
+    /// Every protocol, with `raw` as the record's suites describe it, if they can be read.
+    pub fn protocols(&self) -> Vec<&'static dyn Protocol> {
+        self.sources().protocols().unwrap_or_else(|_| protocols::all())
     }
 
     pub fn sources(&self) -> Sources {
@@ -251,6 +258,8 @@ impl Intent {
 pub enum LineKind {
     /// A reference device in memory, on the virtual clock.
     Virtual,
+    /// The user's own program, in lockstep with the virtual clock.
+    Program,
     Pty,
     Serial,
     Network,
@@ -288,6 +297,12 @@ pub struct Attempt {
     pub worst_lateness: Duration,
     pub inputs: Vec<Input>,
     pub result: AttemptResult,
+}
+
+impl Attempt {
+    pub fn has_log(&self) -> bool {
+        self.inputs.iter().any(Input::is_log)
+    }
 }
 
 /// Why a device's run ended before its last case.
