@@ -8,6 +8,9 @@ use std::fmt;
 /// How far a wrong timer or a late frame is off. With no declared tolerance, a time fails beyond 20 %.
 pub const TIME_ERROR: f64 = 0.3;
 
+/// The name of whatever is no sound frame.
+pub const NOISE: &str = "noise";
+
 /// What a device does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Act {

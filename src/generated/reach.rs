@@ -1,6 +1,6 @@
 //! Measures how much of what the suites exchange an exploration reaches too.
 
-use super::fault::{Act, Occasion, State};
+use super::fault::{Act, NOISE, Occasion, State};
 use super::survey::Survey;
 use crate::runner::Exploration;
 use std::collections::BTreeSet;
@@ -36,9 +36,11 @@ impl Reach {
         self.0.iter().map(|(act, _)| act.to_string()).collect()
     }
 
-    /// Such as `after hearing poll`.
+    /// Such as `after hearing poll`. Noise is no message, so it leads to no state.
     pub fn states(&self) -> BTreeSet<String> {
-        self.0.iter().map(|(_, state)| state.to_string()).collect()
+        let states = self.0.iter().map(|(_, state)| state);
+        let after_noise = [State::Heard(NOISE), State::Sent(NOISE)];
+        states.filter(|state| !after_noise.contains(state)).map(State::to_string).collect()
     }
 
     /// Such as `sends ack after hearing poll`.

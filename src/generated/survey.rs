@@ -98,6 +98,11 @@ impl Survey {
     pub fn keep_quick_cases(&mut self) {
         let selection = Selection { quick: true, ..Selection::default() };
         let job = Job::new(self.bench.clone(), self.suite.clone(), &selection);
+        self.keep_cases(&job);
+    }
+
+    /// The same for the cases that any job would run.
+    pub fn keep_cases(&mut self, job: &Job) {
         let kept: BTreeSet<_> = job.to_do().into_iter().map(|(case, _)| &case.info.id).collect();
         for cases in self.occasions.values_mut() {
             cases.retain(|&case| kept.contains(&self.cases[case].id));

@@ -4,15 +4,13 @@
 //! inner device has a clock of its own. That clock runs ahead while the wrapper takes a frame from it, and
 //! waits while a frame for it arrives. To move it is also how a timer is made wrong, or a frame late.
 
-use super::fault::{Act, Change, Occasion, State, TIME_ERROR};
+use super::fault::{Act, Change, NOISE, Occasion, State, TIME_ERROR};
 use crate::model::{Carrier, Catalogue, Coding, Conditions, Datagram, Device, Notice};
 use crate::time::{Duration, Instant, soonest};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 const RESET: &str = "reset";
-/// The name of whatever is no sound frame.
-const NOISE: &str = "noise";
 /// A wait that is this close to the length of a timer is taken for that timer.
 const TIMER_MATCH: f64 = 0.1;
 /// A device shows only its next deadline, so some are remembered while an earlier one hides them.

@@ -115,8 +115,9 @@ fn refuse_once(case: &mut Script) {
 }
 
 fn abandon(case: &mut Script) {
-    case.step(r#"send = "rs""#);
-    case.check("TAP-ED-11", r#"one-of = [[{ expect = "eot" }], [{ expect = "block" }]]"#);
+    case.step(r#"send = "rs", with = { text = "511 Unknown pager", line-end = "cr-lf" }"#);
+    let next = r#"one-of = [[{ expect = "eot" }], [{ expect = "block" }]]"#;
+    case.check("TAP-ED-11", &format!(r#"{next}, rests-on = "terminal-options""#));
 }
 
 fn disconnect(case: &mut Script) {

@@ -56,6 +56,9 @@ fn accepted(case: &mut Script) {
     be_called(case);
     reply(case, "private-accept");
     expect_in_call(case, "MONP-21", "private-accept-ack");
+    // A callee that has missed the acknowledgement sends its accept again.
+    reply(case, "private-accept");
+    case.step(r#"wait = "150ms""#);
     case.step(r#"control = "release", allow = "any""#);
     expect_in_call(case, "MONP-21", "private-release");
     reply(case, "private-release-ack");

@@ -8,13 +8,15 @@ pub fn all(case: &Script) -> Vec<Episode> {
     let has_machine = case.has_machine();
     let has_alarm = !case.lacks("alarm");
     let is_declared = |timer: &str| case.conditions.settings.timers.contains_key(timer);
-    let endings: [(Episode, bool); 15] = [
+    let endings: [(Episode, bool); 17] = [
         (nothing, true),
         (abort, true),
         (unknown_tdu, true),
         (broken_transfer, true),
         (refusals, true),
         (refused_association, is_st),
+        (unexpected_association, is_st),
+        (noise_at_start_up, !is_st),
         (alarm, is_st && has_alarm),
         (radio_fails, is_st && has_machine),
         (buffer_full, is_st && has_machine),
@@ -31,6 +33,10 @@ pub fn all(case: &Script) -> Vec<Episode> {
 /// Whatever was doubled would show now.
 fn settle(case: &mut Script) {
     case.check("ETP-16", r#"expect = "silence", for = "$settling""#);
+}
+
+fn let_rig_answer(case: &mut Script) {
+    case.step(r#"wait = "200ms""#);
 }
 
 fn nothing(case: &mut Script) {
@@ -83,6 +89,22 @@ fn refused_association(case: &mut Script) {
     case.check("ST-08", r#"expect = "poll-signal", allow = ["abort"]"#);
 }
 
+fn unexpected_association(case: &mut Script) {
+    settle(case);
+    case.step("auto = { retry = false }");
+    case.step(r#"send = "associate""#);
+    case.check("ETP-18", r#"expect = "silence", for = "$settling", forbid = ["positive"], allow = ["any"]"#);
+}
+
+/// A UDT hears its own presence signal, as it would on a line with an echo.
+fn noise_at_start_up(case: &mut Script) {
+    settle(case);
+    case.step(r#"send = "d-abort", allow = ["any"]"#);
+    let_rig_answer(case);
+    case.step(r#"send = "octets", with = { data = "06 06" }, allow = ["any"]"#);
+    case.check("UDT-01", r#"expect = "silence", for = "$settling", forbid = ["presence"], allow = ["any"]"#);
+}
+
 fn alarm(case: &mut Script) {
     send(case, "alarm-on", "");
     send(case, "alarm-off", "");
@@ -114,6 +136,7 @@ fn buffer_full(case: &mut Script) {
 
 fn idleness(case: &mut Script) {
     case.check("ST-09", r#"expect = "poll", within = "t1 * 1.2 + $settling""#);
+    let_rig_answer(case);
 }
 
 fn no_access(case: &mut Script) {
@@ -121,6 +144,7 @@ fn no_access(case: &mut Script) {
     case.step(r#"send = "end-access""#);
     case.prepare(r#"expect = "positive""#);
     case.check("ST-17", r#"expect = "t-abort", within = "t3 * 1.2 + $settling""#);
+    let_rig_answer(case);
 }
 
 fn ring(case: &mut Script) {
@@ -164,4 +188,5 @@ fn failed_uplinks(case: &mut Script) {
 fn no_poll(case: &mut Script) {
     case.step("auto = { keep-alive = false }");
     case.check("UDT-07", r#"expect = "t-abort", within = "t2 * 1.2 + $settling""#);
+    let_rig_answer(case);
 }

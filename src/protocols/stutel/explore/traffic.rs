@@ -185,7 +185,12 @@ fn crossing(case: &mut Script) {
     ));
     case.step(format!("call = \"send-short\", {arguments}"));
     case.step("auto = { retry = false }");
-    case.check("ETP-14", r#"expect = "ack""#);
-    case.step("auto = { ack = true, report = true, retry = true }");
-    case.check("TDU-12", &format!("call = \"check-received\", with = {{ {payload} }}"));
+    let resume = "{ auto = { ack = true, report = true, retry = true } }";
+    let check = |sequence| format!(r#"{{ call = "{sequence}", with = {{ {payload} }} }}"#);
+    let mut branches = vec![format!(r#"[{{ expect = "ack" }}, {resume}, {}]"#, check("check-received"))];
+    // An ST that takes our frame as an acknowledgement may let its report stand for its own.
+    if is_st(case) {
+        branches.push(format!(r#"[{{ expect = "report" }}, {resume}, {}]"#, check("check-last")));
+    }
+    case.check("ETP-14", &format!("one-of = [{}]", branches.join(", ")));
 }
