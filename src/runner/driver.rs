@@ -30,19 +30,18 @@ impl Driver<'_> {
         results: &mut Vec<AttemptResult>,
         mut record: impl FnMut(Attempt),
     ) {
-        let started = self.rig.now();
-        let mut boot_log = Inputs::default();
-        let mut attempt = match self.await_device(&mut boot_log) {
-            Ok(()) => self.attempt_after(boot_log, case),
-            Err(ending) => self.recorded(case, started, boot_log, AttemptResult::unjudged(*ending)),
-        };
         loop {
+            let started = self.rig.now();
+            let mut boot_log = Inputs::default();
+            let attempt = match self.await_device(&mut boot_log) {
+                Ok(()) => self.attempt_after(boot_log, case),
+                Err(ending) => self.recorded(case, started, boot_log, AttemptResult::unjudged(*ending)),
+            };
             results.push(attempt.result.clone());
             record(attempt);
             if !tries::needs_another(results) {
                 return;
             }
-            attempt = self.attempt(case);
         }
     }
 
@@ -87,6 +86,7 @@ impl Driver<'_> {
 
     fn attempt_after(&mut self, mut inputs: Inputs, case: &Case) -> Attempt {
         let started = self.rig.now();
+        self.rig.begin_attempt(&case.info.id);
         let engine = engine::Attempt::new(case, self.protocol, self.conditions, started);
         let driven = catch_unwind(AssertUnwindSafe(|| drive(engine, self.rig, &mut inputs)));
         let result = driven.unwrap_or_else(|_| AttemptResult::unjudged(Ending::Broken(Trouble::Panic)));

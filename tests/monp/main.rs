@@ -5,17 +5,19 @@
 mod support;
 
 use rstest::rstest;
+use std::net::{SocketAddr, UdpSocket};
 use std::sync::{Arc, LazyLock};
-use stutel_rig::internal::bench::{Bench, Connection};
+use stutel_rig::internal::bench::{Bench, Connection, Signals, WhenBusy};
 use stutel_rig::internal::judge::RequirementStatus::{self, Fail, Inconclusive, NotChecked, Pass};
 use stutel_rig::internal::judge::{Exit, Judged};
-use stutel_rig::internal::model::{Character, ControlKind, Settings};
+use stutel_rig::internal::model::{Character, ControlKind, Event, Message, Protocol, Settings};
 use stutel_rig::internal::plan::Selection;
 use stutel_rig::internal::project;
 use stutel_rig::internal::protocols::Sources;
 use stutel_rig::internal::protocols::monp::Monp;
+use stutel_rig::internal::record::Entry;
 use stutel_rig::internal::report::console;
-use stutel_rig::internal::runner::Job;
+use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 use support::Folder;
 
@@ -61,8 +63,8 @@ fn faulty(name: &str) -> Character {
 fn a_bare_line_checks_all_that_needs_only_one_call() {
     let outcome = on_bare_line(Character::default());
     assert_eq!(outcome.exit, Exit::Passed, "{}", outcome.text);
-    assert_eq!(outcome.with(Pass), [2, 3, 4, 5, 6, 7, 8, 16, 17, 18, 19]);
-    assert_eq!(outcome.with(NotChecked), [9, 10, 11, 14, 15]);
+    assert_eq!(outcome.with(Pass), [2, 3, 5, 6, 7, 8, 16, 17, 18, 19]);
+    assert_eq!(outcome.with(NotChecked), [9, 10, 11, 14, 15, 21, 23, 24, 25, 26]);
 }
 
 #[test]
@@ -70,13 +72,17 @@ fn lawful_devices_pass_on_a_bare_line_and_some_take_every_call() {
     let outcomes: Vec<_> =
         (0..20).map(|seed| on_bare_line(Character { variety: Some(seed), ..Character::default() })).collect();
     outcomes.iter().for_each(|outcome| assert_eq!(outcome.exit, Exit::Passed, "{}", outcome.text));
-    assert!(outcomes.iter().any(|outcome| outcome.with(NotChecked) == [14, 15]));
+    assert!(outcomes.iter().any(|outcome| outcome.with(NotChecked) == [14, 15, 21, 23, 24, 25, 26]));
 }
 
 #[test]
-fn an_operator_can_serve_every_case_but_the_answer_to_a_probe() {
+fn an_operator_can_serve_every_group_call_case_but_the_answer_to_a_probe() {
     let outcome = run(Character::default(), ControlKind::Operator, &Selection::default());
-    assert!(outcome.exit == Exit::Passed && outcome.with(NotChecked) == [15], "{}", outcome.text);
+    assert!(
+        outcome.exit == Exit::Passed && outcome.with(NotChecked) == [15, 21, 23, 24, 25, 26],
+        "{}",
+        outcome.text
+    );
 }
 
 #[rstest]
@@ -86,7 +92,7 @@ fn an_operator_can_serve_every_case_but_the_answer_to_a_probe() {
 #[case("pads", &[4])]
 #[case("half-tv-as-tlv", &[6])]
 #[case("wide-tlv-e", &[7])]
-#[case("narrow-tlv-e", &[8])]
+#[case("narrow-tlv-e", &[8, 22])]
 #[case("hangs-on-cut", &[12])]
 #[case("never-accepts", &[16])]
 fn a_bare_line_fails_only_the_stated_rule_that_is_broken(#[case] fault: &str, #[case] wanted: &[u8]) {
@@ -104,6 +110,8 @@ fn a_bare_line_fails_only_the_stated_rule_that_is_broken(#[case] fault: &str, #[
 #[case("sticky-response", 18)]
 #[case("matches-prefix", 19)]
 #[case("answers-when-idle", 19)]
+#[case("exchanges-parties", 20)]
+#[case("no-accept-ack", 21)]
 fn an_inferred_rule_fails_no_device_until_the_bench_confirms_it(
     #[case] fault: &str,
     #[case] requirement: u8,
@@ -115,6 +123,48 @@ fn an_inferred_rule_fails_no_device_until_the_bench_confirms_it(
         outcome.text
     );
     assert!(outcome.text.contains("is our inference"), "{}", outcome.text);
+}
+
+#[test]
+fn a_ue_without_private_calls_is_not_blamed_unless_the_bench_confirms_their_rules() {
+    let selection = Selection { filter: Some("monp.private".into()), ..Selection::default() };
+    let outcome = run(faulty("ignores-private-calls"), ControlKind::Machine, &selection);
+    assert!(outcome.with(Fail).is_empty() && outcome.with(Inconclusive).is_empty(), "{}", outcome.text);
+    assert!(!outcome.with(Pass).contains(&20));
+}
+
+#[rstest]
+#[case(None, false)]
+#[case(Some("another"), false)]
+#[case(Some("grp1"), true)]
+fn an_emergency_is_raised_only_in_a_test_group(#[case] test_group: Option<&str>, #[case] is_raised: bool) {
+    let mut bench = Bench::reference(&Monp, "monp", Character::default());
+    bench.settings.texts.insert("group".into(), "grp1".into());
+    bench.settings.texts.remove("test-group");
+    bench.settings.texts.extend(test_group.map(|group| ("test-group".into(), group.into())));
+    let job = Job::unestimated(bench, SUITE.clone(), &Selection::default());
+    let mut emergencies = 0;
+    job.run(0, job.bench.open(&Signals::default(), WhenBusy::Fail), &mut |report| {
+        let Report::Entry(Entry::Attempt(attempt)) = report else { return };
+        for input in attempt.inputs {
+            let (Event::Sent(burst) | Event::Received(burst)) = input.event else { continue };
+            // An alert, or the setup of an emergency private call.
+            emergencies += usize::from(matches!(burst.octets[..], [0x11, ..] | [0x08, _, _, _, 6, ..]));
+        }
+    });
+    assert_eq!(emergencies > 0, is_raised);
+}
+
+#[rstest]
+#[case(Message::new("alert"), true)]
+#[case(Message::new("private-setup").with("call-type", "emergency-private"), true)]
+#[case(Message::new("private-setup").with("call-type", "private"), false)]
+fn the_console_holds_an_emergency_back_without_a_test_group(#[case] message: Message, #[case] is_held: bool) {
+    let bench = Bench::reference(&Monp, "monp", Character::default());
+    let mut conditions = Job::unestimated(bench, SUITE.clone(), &Selection::default()).head.conditions;
+    assert_eq!(Monp.hazard(&message, &conditions, &[]), None);
+    conditions.settings.texts.remove("test-group");
+    assert_eq!(Monp.hazard(&message, &conditions, &[]).is_some(), is_held);
 }
 
 #[test]
@@ -149,6 +199,37 @@ fn over_udp_the_first_run_uses_the_idle_ue_and_the_next_skips_that_case() {
     run("--requirement MONP-16").assert(0, &["1 passed"]);
     run("--requirement MONP-16").assert(3, &["needs `reset`"]);
     run("--filter tlv-e.7F.0").assert(1, &["MONP-08"]);
+}
+
+/// `sim` answers to the port that it heard from. A relay turns it into a UE that sends to a fixed port.
+#[rstest]
+fn the_port_that_a_ue_sends_to_is_checked(#[values(false, true)] has_fixed_port: bool) {
+    let folder = Folder::new();
+    let sim = folder.sim("monp");
+    let ue: SocketAddr = sim.port.trim_start_matches("udp://").parse().unwrap();
+    let fixed = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let mut device = ue;
+    if has_fixed_port {
+        let relay = UdpSocket::bind("127.0.0.1:0").unwrap();
+        relay.set_ttl(255).unwrap();
+        device = relay.local_addr().unwrap();
+        std::thread::spawn(move || {
+            let mut buffer = [0; 2048];
+            while let Ok((count, from)) = relay.recv_from(&mut buffer) {
+                relay.send_to(&buffer[..count], if from == ue { fixed } else { ue }).unwrap();
+            }
+        });
+    }
+    let line = format!("port = \"udp://{device}\"\nbind = \"{fixed}\"\nsend-from = \"127.0.0.1:0\"");
+    let declared = format!("port = \"{}\"", fixed.port());
+    folder
+        .write("bench.toml", format!("[device]\nrole = \"monp\"\n[line]\n{line}\n[declared]\n{declared}\n"));
+    let ran = folder.run("run --bench bench.toml --filter monp.sends.form");
+    if has_fixed_port {
+        ran.assert(0, &["1 passed"]);
+    } else {
+        ran.assert(1, &["MONP-01", &format!("and not to {}", fixed.port())]);
+    }
 }
 
 #[test]

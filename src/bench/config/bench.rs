@@ -157,7 +157,7 @@ impl Bench {
         }
     }
 
-    fn control(&self) -> Option<&ControlSetup> {
+    pub fn control(&self) -> Option<&ControlSetup> {
         match &self.connection {
             Connection::Port { control, .. } => Some(control),
             Connection::Reference { .. } | Connection::Program { .. } => None,

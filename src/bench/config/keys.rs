@@ -41,6 +41,11 @@ pub(super) const DEVICE: &[Key] = &[
 pub(super) const LINE: &[Key] = &[
     Key::optional("port", Text, "A path, COM3, usb:SERIAL, or rfc2217://, tcp:// or udp://HOST:PORT"),
     Key::optional("bind", Text, "The rig's own ADDRESS:PORT on a UDP line"),
+    Key::optional(
+        "send-from",
+        Text,
+        "Another ADDRESS:PORT that the rig sends from, to check the port that the device sends to",
+    ),
     Key::optional("bit-rate", BIT_RATE, "By default, the protocol's"),
     Key::optional("format", Text, "Data bits, parity and stop bits, such as 8N1 or 7E1"),
     Key::optional("latency", Duration, "The longest that the adapter holds an octet that it receives"),
@@ -70,10 +75,12 @@ pub(super) const COMMANDS: &[Key] = &[
 pub(super) const FIRMWARE: &[Key] = &[
     Key::required("image", Text, "An ELF, HEX or BIN file"),
     Key::optional("chip", Text, "As probe-rs names it, such as STM32F446RETx"),
+    Key::optional("chip-description", Text, "A probe-rs target file, for a chip that is not built in"),
     Key::optional("probe", Text, "Which probe, where there are several"),
     Key::optional("address", Int(0, u32::MAX as i64), "Where a BIN image starts"),
     Key::optional("verify", Flag, "Read the flash back after writing"),
     Key::optional("under-reset", Flag, "Attach while the chip is held in reset"),
+    Key::optional("allow-erase-all", Flag, "A locked chip may be erased whole, to unlock it"),
     Key::optional("reset", Flag, "The probe serves each reset request"),
 ];
 

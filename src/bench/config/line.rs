@@ -13,6 +13,8 @@ pub struct LineSetup {
     pub format: Format,
     /// The rig's own address on a UDP line.
     pub bind: Option<SocketAddr>,
+    /// Another address that the rig sends from, to see at which of the two the device answers.
+    pub send_from: Option<SocketAddr>,
     /// The adapter's latency towards the rig, if the bench states it.
     pub latency: Option<Duration>,
     /// The same towards the device.
@@ -25,6 +27,8 @@ pub struct LineSetup {
     pub rts: bool,
     /// Its other end is the bench's own emulator.
     pub is_emulated: bool,
+    /// An octet that the driver marks as damaged ends the attempt.
+    pub heeds_errors: bool,
 }
 
 impl LineSetup {
@@ -35,6 +39,7 @@ impl LineSetup {
             bit_rate,
             format: Format::default(),
             bind: None,
+            send_from: None,
             latency: None,
             send_latency: None,
             paced: None,
@@ -42,6 +47,7 @@ impl LineSetup {
             dtr: true,
             rts: true,
             is_emulated: false,
+            heeds_errors: true,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use strum::VariantNames;
 pub mod controls;
+mod meanings;
 pub mod messages;
 mod roles;
 
@@ -28,7 +29,18 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     messages: messages::specs(),
     elements: sdp::element_specs(),
     controls: controls::specs(),
-    autos: &["presence", "ack", "respond", "retry", "keep-alive", "retake-token", "report"],
+    autos: &[
+        "presence",
+        "ack",
+        "respond",
+        "retry",
+        "keep-alive",
+        "retake-token",
+        "report",
+        "refuse-once",
+        "damage-once",
+        "misnumber-once",
+    ],
     timers: timers(),
     declared: vec![
         DeclaredSpec { name: "rfsi", example: "123456789", read: read_rfsi },
@@ -47,6 +59,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         advice: "the UDT may be full of the rig's downlinks: empty its store, and run again",
     }],
     layouts: sdp::Element::VARIANTS.into(),
+    meanings: [meanings::MEANINGS, sdp::MEANINGS].concat(),
     untestable: "the request to send unencrypted (clauses 11 and 15.2), which has no coding, and the V.28 levels",
     ..Catalogue::default()
 });
@@ -96,6 +109,8 @@ fn readings() -> Vec<ReadingSpec> {
         reading("attempts", &["5", "6"], "ETP-12"),
         reading("give-up", &["d-u-abort", "t-abort"], "ETP-12"),
         reading("request-ack", &["none", "ack"], "ETP-06"),
+        reading("crossing-data", &["none", "ack"], "ETP-14"),
+        reading("associate-form", &["class-02", "class-03", "no-4c"], "ST-05"),
         reading("duplicate", &["repeat", "nak"], "ETP-16"),
         reading("timer-start", &["last-octet", "first-octet"], "ETP-11"),
         reading("boundary-254", &["long", "short"], "TDU-10"),
