@@ -3,16 +3,13 @@
 //! A plan gives each case an intent: to run, to be skipped for a stated reason, or to be left to another
 //! shard or run. `list` shows it, the runner follows it, and the record keeps it.
 
+mod quick;
+
 use crate::model::{Catalogue, Conditions, ControlKind, Skip};
 use crate::record::{Intent, PlannedCase, Shard};
 use crate::suite::{Action, Case, Expr, Limit, Step, Suite};
 use crate::time::Duration;
 use std::collections::BTreeSet;
-
-/// A case that takes a reference device longer than this has a long wait.
-const QUICK_CASE: Duration = Duration::from_secs(2);
-/// On a slow line even the shortest exchange takes longer, so there this many octet times do.
-const QUICK_OCTETS: i64 = 120;
 
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
@@ -46,21 +43,20 @@ pub fn plan(
         cases.sort_by_key(|case| !case.required_requests().is_empty());
     }
     let helpers = timer_cases(&cases, catalogue, conditions, selection);
-    let quick_limit = QUICK_CASE.max(catalogue.format.octet_time(catalogue.bit_rate) * QUICK_OCTETS);
     let plan_one = |case: &Case| {
         let (intent, expected) = match skip(case, catalogue, conditions) {
             _ if !selection.takes(case) && !helpers.contains(&&case.info.id) => {
                 (Intent::NotSelected, Duration::ZERO)
             }
             Some(skip) => (Intent::Skip(skip), Duration::ZERO),
-            None => match estimate(case) {
-                expected if selection.quick && expected > quick_limit => (Intent::NotSelected, expected),
-                expected => (Intent::Run, expected),
-            },
+            None => (Intent::Run, estimate(case)),
         };
         PlannedCase { info: case.info.clone(), intent, expected }
     };
     let mut planned: Vec<_> = cases.iter().copied().map(plan_one).collect();
+    if selection.quick {
+        quick::keep_quick(&mut planned, catalogue);
+    }
     if let Some(shard) = selection.shard {
         keep_shard(&mut planned, shard);
     }

@@ -18,7 +18,7 @@ pub const PROGRAM: &str = concat!(
     "Examples:
   stutel-rig run --reference                 # every suite, against the built-in devices
   stutel-rig init                            # finds a device, and writes bench.toml
-  stutel-rig run --bench bench.toml --quick  # the cases with no long wait
+  stutel-rig run --bench bench.toml --quick  # the cases that catch most in two minutes
 
 NO_COLOR turns colours off. Output that goes to no terminal is plain.
 

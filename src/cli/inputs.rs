@@ -50,7 +50,7 @@ pub struct Inputs {
     /// Take only the cases whose id, title or requirements hold this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
-    /// Leave out the cases that have a long wait
+    /// Take only the cases that catch most faults in two minutes
     #[arg(long)]
     quick: bool,
     /// Take only part K of N, which are of about equal duration

@@ -10,6 +10,8 @@
 //! | `tester` | Plays the device's peer. It holds no expectations |
 //! | `reference` | Conforming devices, plain or lawfully varied. They share only `wire` with the tester |
 //! | `faults` | Changes to a reference device that the suites must catch |
+//! | `coding` | Its frames as the generator of faults changes them. `lawful.toml` lists the changes that conform |
+//! | `explore` | Makes up random cases |
 //! | `suites` | The names of its built-in suites, in the order of a run |
 //! | `protocol` | Joins these behind the trait that the engine and the runner know |
 //!
@@ -37,6 +39,8 @@ mod embed;
 mod fault;
 #[cfg(feature = "host")]
 mod list;
+#[cfg(feature = "host")]
+mod script;
 #[cfg(feature = "host")]
 mod sides;
 #[cfg(feature = "host")]

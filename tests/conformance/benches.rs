@@ -26,8 +26,7 @@ fn assert_keeps_to_its_bench_time(role: &'static str, control: ControlKind) {
     assert!(length(&setup, setup.job()) < Duration::from_secs(12 * 60));
     setup.selection.quick = true;
     let quick = Job::new(setup.bench.clone(), crate::support::suite(role), &setup.selection);
-    // With no control, each of an entry device's cases must wait for it to call.
-    assert_eq!(quick.to_do().is_empty(), (role, control) == ("tap-entry", ControlKind::None));
+    assert!(!quick.to_do().is_empty());
     assert!(length(&setup, quick) < Duration::from_secs(2 * 60));
 }
 

@@ -70,7 +70,6 @@ fn a_file_reads_however_it_was_saved(#[case] save: fn(&str) -> Vec<u8>) {
 
 #[rstest]
 #[case("run", "no device is named")]
-#[case("run --reference --role sds --explore 5", "the role sds cannot be explored")]
 #[case("run --port udp://127.0.0.1:9 --role st", "cannot carry this role")]
 #[case("run --reference --requirement ST-99", "`ST-99` is no requirement")]
 #[case("run --reference --filter nothing-is-called-this", "no case is selected")]

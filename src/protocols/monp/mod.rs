@@ -3,6 +3,7 @@
 
 mod catalogue;
 mod coding;
+mod explore;
 mod faults;
 mod observer;
 mod protocol;

@@ -2,7 +2,7 @@
 
 use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3, lacks_test_group};
 use super::wire::{ALERT, CALL_TYPE};
-use super::{coding, faults, observer, reference, suites, tester};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
     SettingError, Settings, SuiteFiles, Tester, Unsendable,
@@ -84,5 +84,9 @@ impl Protocol for Monp {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }

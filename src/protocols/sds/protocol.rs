@@ -1,7 +1,7 @@
 //! SDS as the engine and the runner meet it.
 
 use super::catalogue::{self, CATALOGUE, GROUP, NUMBER, ROLE};
-use super::{coding, faults, observer, reference, suites, tester};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings,
     SuiteFiles, Tester,
@@ -69,5 +69,9 @@ impl Protocol for Sds {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod coding;
+mod explore;
 mod faults;
 mod observer;
 mod protocol;

@@ -1,7 +1,7 @@
 //! TAP as the engine and the runner meet it.
 
 use super::catalogue::{self, ENTRY, LINGER, TERMINAL};
-use super::{coding, faults, observer, reference, suites, tester};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
     Settings, SuiteFiles, Tester,
@@ -82,5 +82,9 @@ impl Protocol for Tap {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }
