@@ -4,8 +4,10 @@
 
 mod browser;
 mod evidence;
+mod operator;
 mod outcome;
 mod page;
+mod person;
 mod recording;
 mod reruns;
 // Each test target uses a part of it.

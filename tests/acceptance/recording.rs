@@ -14,7 +14,7 @@ use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::{project, protocols};
 
-const BENCH: &str = r#"
+pub const BENCH: &str = r#"
 [device]
 name = "Example UDT"
 maker = "Example maker"

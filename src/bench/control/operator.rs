@@ -3,29 +3,75 @@
 
 use super::server::{ControlError, Server};
 use crate::engine::Request;
-use crate::model::text::printable;
+use crate::model::operator::{AGAIN, CONFIRMED, REVIEW, UNDO, can_tell};
+use crate::model::text::{hex, printable};
 use crate::model::{FieldSpec, Type};
 use std::io::{BufRead, Write};
+use std::time::{Duration, Instant};
 
-pub struct Operator;
+/// After so long with no prompt, the operator has most likely turned to something else.
+const UNATTENDED: Duration = Duration::from_secs(20);
+const BELL: char = '\x07';
 
-impl Server for Operator {
-    fn ask(&mut self, request: &Request) -> Result<String, ControlError> {
-        // The lock on standard input keeps two benches from asking at once.
-        converse(request, &mut std::io::stdin().lock(), &mut std::io::stderr())
+pub struct Operator {
+    last_answer: Instant,
+}
+
+impl Default for Operator {
+    fn default() -> Self {
+        Self { last_answer: Instant::now() }
     }
 }
 
-fn converse(
+impl Server for Operator {
+    fn ask(&mut self, request: &Request) -> Result<String, ControlError> {
+        if request.prompt.is_some() && self.last_answer.elapsed() > UNATTENDED {
+            let _ = write!(std::io::stderr(), "{BELL}");
+        }
+        // The lock on standard input keeps two benches from asking at once.
+        let reply = converse(request, &mut std::io::stdin().lock(), &mut std::io::stderr());
+        self.last_answer = Instant::now();
+        reply
+    }
+}
+
+/// Tells the operator where in the run each prompt stands.
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub case: String,
+    /// The numbers of the case's prompts, from 0.
+    pub numbers: std::ops::Range<usize>,
+    /// Of the whole run.
+    pub total: usize,
+    /// In this attempt.
+    pub asked: usize,
+}
+
+impl Heading {
+    pub fn put_above(&mut self, request: &Request) -> Request {
+        let Some(prompt) = &request.prompt else { return request.clone() };
+        let heading = if [REVIEW, UNDO].contains(&request.verb()) {
+            self.asked = 0;
+            self.case.clone()
+        } else {
+            let number = self.numbers.start + self.asked % self.numbers.len().max(1) + 1;
+            self.asked += 1;
+            format!("{} of {}, {}", number.min(self.total), self.total, self.case)
+        };
+        Request { prompt: Some(format!("[{heading}] {prompt}")), ..request.clone() }
+    }
+}
+
+pub fn converse(
     request: &Request,
     input: &mut impl BufRead,
     output: &mut impl Write,
 ) -> Result<String, ControlError> {
     let Some(prompt) = &request.prompt else { return Ok("unsupported".into()) };
-    let question = Question::of(&request.reply_keys);
+    let question = Question::of(request);
+    let prompt = prompt.lines().map(printable).collect::<Vec<_>>().join("\n    ");
     loop {
-        let _ =
-            write!(output, "\n>>> {}\n    {}; s skips this case: ", printable(prompt), question.choices());
+        let _ = write!(output, "\n>>> {}\n    {}; s skips this case: ", prompt, question.choices());
         let _ = output.flush();
         let mut answer = String::new();
         let count = input.read_line(&mut answer).map_err(ControlError::UnreadableAnswer)?;
@@ -43,12 +89,15 @@ enum Question<'a> {
     Done,
     YesOrNo(&'a FieldSpec),
     Number(&'a FieldSpec),
+    Copy(&'a FieldSpec),
+    Review,
 }
 
 impl<'a> Question<'a> {
-    /// A person is not asked for octets.
-    fn of(reply_keys: &'a [FieldSpec]) -> Self {
-        match reply_keys.iter().find(|key| key.kind != Type::Octets) {
+    fn of(request: &'a Request) -> Self {
+        match request.reply_keys.iter().find(|key| can_tell(key)) {
+            None if request.verb() == REVIEW => Self::Review,
+            Some(key) if key.kind == Type::Octets => Self::Copy(key),
             None => Self::Done,
             Some(key) if key.kind == Type::Bool => Self::YesOrNo(key),
             Some(key) => Self::Number(key),
@@ -60,6 +109,10 @@ impl<'a> Question<'a> {
             Self::Done => "Press Enter when it is done, or type r if the device refuses",
             Self::YesOrNo(_) => "Type y or n",
             Self::Number(_) => "Type the number",
+            Self::Copy(_) => "Type it all on one line, or type none if there is no such message",
+            Self::Review => {
+                "Press Enter to do it again, or type fail if you did just that and the terminal is at fault"
+            }
         }
     }
 
@@ -73,6 +126,13 @@ impl<'a> Question<'a> {
             (Self::YesOrNo(key), "n" | "no") => Some(format!("ok {}=no", key.name)),
             (Self::Number(key), _) if answer.parse::<u32>().is_ok() => {
                 Some(format!("ok {}={answer}", key.name))
+            }
+            (Self::Review, "") => Some(format!("ok choice={AGAIN}")),
+            (Self::Review, "fail") => Some(format!("ok choice={CONFIRMED}")),
+            (Self::Copy(key), _) if !answer.is_empty() => {
+                let signs =
+                    answer.to_uppercase().replace(|sign: char| sign == '.' || sign.is_whitespace(), "");
+                Some(format!("ok {}={}", key.name, hex(signs.as_bytes(), "")))
             }
             _ => None,
         }

@@ -2,18 +2,21 @@
 //!
 //! A request takes at least two turns: one to make it, and one to judge the reply. A step with
 //! `within` asks again until the reply is as wanted, since a device may need time to act.
+//! A device does not wait for its user to press Enter, so what it sends ends the wait for a person too.
 
 use crate::engine::findings::Comparison;
 use crate::engine::flow::{Asked, Pending, Progress, Turn};
 use crate::engine::halt::Halt;
 use crate::engine::marks::{Mark, Stamp};
 use crate::engine::matching;
+use crate::engine::operator::code_words;
 use crate::engine::output::{Output, Request, Wake};
 use crate::engine::stage::Stage;
+use crate::model::operator::{CODE_WORDS, can_tell};
 use crate::model::text::brief;
 use crate::model::{
     ControlKind, ControlSpec, Ending, Expected, Message, Observed, Outcome, Reply, Skip, Source, StepError,
-    Trouble, Type, request_line,
+    Trouble, request_line,
 };
 use crate::suite::{Control, RESULT, Step};
 use crate::time::{Bounds, Duration, Instant};
@@ -27,6 +30,7 @@ const LONGEST_QUOTE: usize = 80;
 enum Answer<'a> {
     NotYet(Turn<'a>),
     AsWanted(Box<Mark>, Comparison),
+    Unjudged(Box<Mark>),
     Otherwise(Comparison),
     Impossible(Skip),
 }
@@ -43,6 +47,7 @@ pub(super) fn required<'a>(
             stage.note(step, Outcome::Pass, comparison)?;
             Ok(Turn::Done(Some(mark)))
         }
+        Answer::Unjudged(mark) => Ok(Turn::Done(Some(mark))),
         Answer::Otherwise(miss) => Err(miss.into()),
         Answer::Impossible(skip) => Err(skip.into()),
     }
@@ -62,7 +67,7 @@ pub(super) fn optional<'a>(
     }
     Ok(match ask(stage, step, control, progress)? {
         Answer::NotYet(turn) => turn,
-        Answer::AsWanted(mark, _) => Turn::Done(Some(mark)),
+        Answer::AsWanted(mark, _) | Answer::Unjudged(mark) => Turn::Done(Some(mark)),
         Answer::Otherwise(_) | Answer::Impossible(_) => Turn::Done(None),
     })
 }
@@ -76,12 +81,19 @@ fn ask<'a>(
     let verb = control.request.name;
     let protocol = stage.protocol;
     let spec = protocol.catalogue().control(verb).ok_or_else(|| StepError::UnknownRequest(verb.into()))?;
+    if verb == CODE_WORDS {
+        let mark = Mark { message: Some(code_words(stage.now())), ..Mark::at(stage.marks.cursor()) };
+        return Ok(Answer::Unjudged(Box::new(mark)));
+    }
     if let Some(skip) = spec.lack(stage.conditions.control_for(verb)) {
         return Ok(Answer::Impossible(skip));
     }
     let again_at = match std::mem::take(&mut progress.pending) {
         Pending::Answered(asked, line) => return judge_reply(stage, control, spec, asked, &line, progress),
         Pending::UnaskedReply => return Err(StepError::UnaskedReply.into()),
+        Pending::Asked(asked) if is_seen_to_be_done(stage, step, spec, &asked) => {
+            return judge_reply(stage, control, spec, asked, "ok", progress);
+        }
         Pending::Asked(asked) => {
             progress.pending = Pending::Asked(asked);
             return Ok(Answer::NotYet(Turn::Waiting(Wake::ON_INPUT)));
@@ -103,13 +115,27 @@ fn ask<'a>(
     if stage.conditions.control_for(verb) == ControlKind::Machine {
         stage.line.observer.asked_of_machine(&request);
     }
+    if is_guided(stage, verb) {
+        stage.dialogue.note_request(spec, &request, stage.findings.all().len());
+    }
     stage.output = Some(Output::Ask(Request {
         line: request_line(&request),
         prompt: spec.prompt.map(|prompt| prompt(&request)),
         reply_keys: spec.reply.clone(),
     }));
-    progress.pending = Pending::Asked(Asked { request, at: stage.now() });
+    progress.pending = Pending::Asked(Asked { request, at: stage.now(), heard: stage.line.inbox.len() });
     Ok(Answer::NotYet(Turn::Again))
+}
+
+fn is_guided(stage: &Stage, verb: &str) -> bool {
+    stage.conditions.guides_operator && stage.conditions.control_for(verb) == ControlKind::Operator
+}
+
+/// A person was asked for a deed, and the device has since sent what the step does not pass over.
+fn is_seen_to_be_done(stage: &Stage, step: &Step, spec: &ControlSpec, asked: &Asked) -> bool {
+    let inbox = &stage.line.inbox;
+    let mut since = (asked.heard..inbox.len()).map(|index| inbox.get(index).message.name);
+    is_guided(stage, spec.verb) && spec.reply.is_empty() && since.any(|name| !step.allow.contains(&name))
 }
 
 /// What has arrived must be seen first, and what the rig has sent must reach the device before the
@@ -132,8 +158,7 @@ fn judge_reply<'a>(
 ) -> Result<Answer<'a>, Halt> {
     let verb = spec.verb;
     let by_person = stage.conditions.control_for(verb) == ControlKind::Operator;
-    // A person is not asked for octets.
-    let keys = spec.reply.iter().filter(|key| !(by_person && key.kind == Type::Octets));
+    let keys = spec.reply.iter().filter(|key| !by_person || can_tell(key));
     let parsed = Reply::parse(line, keys).map_err(|flaw| {
         Ending::Broken(Trouble::BadReply { verb: verb.into(), line: brief(line, LONGEST_QUOTE), flaw })
     })?;

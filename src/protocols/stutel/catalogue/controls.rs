@@ -1,8 +1,9 @@
 //! The requests of the control channel, and how each is put to a person.
 
 use super::roles::{ST, UDT};
+use crate::model::operator::reading_requests;
 use crate::model::text::counted;
-use crate::model::{ControlSpec, FieldSpec, Message, Type};
+use crate::model::{Conditions, ControlSpec, FieldSpec, Message, Type};
 use crate::protocols::sdp;
 
 pub const RESET: &str = "reset";
@@ -14,7 +15,7 @@ pub fn specs() -> Vec<ControlSpec> {
     let counts = vec![FieldSpec::new("count", Type::Int(i64::MAX)), FieldSpec::new("last", Type::Octets)];
     let spec = |verb, roles, keys, reply, prompt| ControlSpec { verb, roles, keys, reply, prompt };
     let network = ["status", "network", "cell"].map(|name| required(name, Type::Int(0xFFFF)));
-    vec![
+    let mut specs = vec![
         spec(RESET, &[ST, UDT], vec![], vec![], None),
         spec("downlink", &[ST], vec![required("sdpe", Type::Octets)], vec![], Some(ask_downlink)),
         spec(RADIO, &[ST], vec![required("mode", Type::Word(&["ok", "fail", "hold"]))], vec![], None),
@@ -31,7 +32,13 @@ pub fn specs() -> Vec<ControlSpec> {
         sdp::delivered_request(&[UDT]),
         spec(STORAGE, &[UDT], vec![required("full", Type::Bool)], vec![], Some(ask_storage)),
         spec("ring", &[UDT], vec![required("on", Type::Bool)], vec![], Some(ask_ring)),
-    ]
+    ];
+    specs.extend(reading_requests(&[UDT]));
+    specs
+}
+
+pub fn lacks_operator(conditions: &Conditions) -> Option<String> {
+    (!conditions.guides_operator).then(|| "it has no operator".into())
 }
 
 fn ask_downlink(request: &Message) -> String {
@@ -41,7 +48,7 @@ fn ask_downlink(request: &Message) -> String {
 
 fn ask_storage(request: &Message) -> String {
     if request.flag("full") {
-        "Fill the terminal's message store."
+        "Fill the terminal's message store. If you stop the run, make room in it again."
     } else {
         "Make room in the terminal's message store."
     }

@@ -1,0 +1,79 @@
+//! Acceptance with no control channel, by a simulated operator.
+
+use crate::person::{Person, Screen};
+use crate::recording::{BENCH, assert_holds, text_of};
+use crate::support::Folder;
+use rstest::rstest;
+use std::sync::{Arc, LazyLock};
+use stutel_rig::internal::bench::{Bench, Opened};
+use stutel_rig::internal::document::Source;
+use stutel_rig::internal::model::Character;
+use stutel_rig::internal::plan::Selection;
+use stutel_rig::internal::protocols::Sources;
+use stutel_rig::internal::record::{Entry, Header, LineFacts, LineKind, Writer};
+use stutel_rig::internal::runner::{Job, Report};
+use stutel_rig::internal::suite::Suite;
+use stutel_rig::internal::{project, protocols};
+
+fn bench() -> String {
+    format!("{BENCH}\n[control]\noperator = true\n")
+}
+
+/// Leaves the record of the cases that hold `filter` in `out`, as from a serial line.
+fn run(person: &Person, fault: Option<&str>, filter: &str, folder: &Folder, out: &str) {
+    static SUITE: LazyLock<Arc<Suite>> =
+        LazyLock::new(|| project::load_for(&Sources::built_in(), |role| role == "udt").unwrap().remove(0));
+    let bench = Bench::parse(&Source::new("bench.toml", &bench()), &protocols::all()).unwrap();
+    let character = Character { fault: fault.map(Into::into), ..Character::default() };
+    let terminal = bench.protocol.device(bench.role, &bench.settings, &character).unwrap();
+    let selection = Selection { filter: Some(filter.into()), ..Selection::default() };
+    let mut job = Job::unestimated(bench, SUITE.clone(), &selection);
+    job.head.conditions.has_real_line = false;
+    let conditions = job.head.conditions.clone();
+    let facts = LineFacts {
+        kind: LineKind::Serial,
+        description: "/dev/ttyUSB0".into(),
+        latency_source: "the adapter model".into(),
+        flashing: None,
+        discarded: Vec::new(),
+    };
+    let mut writer = Writer::open(&folder.path(out).join("record.jsonl"), 0).unwrap();
+    writer.append(&Entry::Header(Header::new(&Sources::built_in(), 1))).unwrap();
+    writer.append(&Entry::Device(Box::new(job.head.clone()))).unwrap();
+    job.run(0, Ok(Opened { rig: person.at(terminal, &conditions), conditions, facts }), &mut |report| {
+        if let Report::Entry(entry) = report {
+            writer.append(&entry).unwrap();
+        }
+    });
+}
+
+#[test]
+fn a_sound_terminal_passes_with_few_prompts_though_enter_comes_late() {
+    let (folder, person) = (Folder::new(), Person::careful());
+    run(&person, None, "", &folder, "a");
+    let ran = folder.run("report a --verify --out a");
+    ran.assert(0, &["verified: ", " 0 failed, 0 inconclusive"]);
+    let console = person.console.lock().unwrap();
+    println!("{}\n{}", console.join("\n"), ran.text);
+    assert!(console.len() <= 30);
+    assert!(console[0].starts_with(&format!("[1 of {}, udt.", console.len())));
+    assert_holds(&text_of(&folder.read("a/report.html")), &["To the operator: Send a routine", "Answer: "]);
+}
+
+#[rstest]
+fn a_slip_is_done_again_and_fails_nothing(#[values(1, 2, 3)] seed: u64) {
+    let (folder, person) = (Folder::new(), Person { slips: 0.1 * seed as f64, seed, ..Person::careful() });
+    run(&person, None, "operator", &folder, "a");
+    folder.run("report a --verify").assert(0, &["verified: ", " 0 failed, 0 inconclusive"]);
+}
+
+#[rstest]
+#[case::clips(|text: Vec<u8>| text.into_iter().take(1000).collect())]
+#[case::loses_the_last(|text: Vec<u8>| text[..text.len() - 1].to_vec())]
+#[case::pads(|text: Vec<u8>| [&text[..], b"@"].concat())]
+#[case::garbles(|text: Vec<u8>| (0..).zip(text).map(|(at, sign)| if at == 700 { b'?' } else { sign }).collect())]
+fn a_screen_that_spoils_messages_fails(#[case] screen: Screen) {
+    let folder = Folder::new();
+    run(&Person { screen, ..Person::careful() }, None, "operator.downlinks", &folder, "a");
+    folder.run("report a --verify").assert(1, &["verified: ", "failed 1 requirement: UDT-17."]);
+}
