@@ -9,7 +9,7 @@ use crate::time::{Bounds, Duration};
 
 pub const WELL_FRAMED: &str = "nothing but well-formed frames of mode C";
 
-const RETRY_TIME: Duration = Duration::from_secs(3);
+pub const RETRY_TIME: Duration = Duration::from_secs(3);
 /// A shorter frame cannot show at which end its timer starts.
 const TELLING_FRAME: Duration = Duration::from_millis(700);
 
@@ -20,6 +20,17 @@ pub struct Numbered<'a> {
     pub sequence: Sequence,
     pub data: &'a [u8],
     pub flaw: Option<FrameError>,
+}
+
+/// What a frame of the rig is to the device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// The device must act on it.
+    New,
+    Repeat,
+    Damaged,
+    Misnumbered,
+    SecondSetMode,
 }
 
 /// The last frame of one side.
@@ -65,9 +76,12 @@ impl Link {
         }
         let next = self.device.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
         let expected = if frame.command.is_set_mode() { Sequence::SET_MODE } else { next };
+        // Nobody knows whether the code of a frame that was never answered has counted.
+        let abandons_frame = frame.data.first() == Some(&code::ABORT)
+            && self.device.as_ref().is_some_and(|last| last.answer != Some(Command::ACK));
         let is_free = std::mem::take(&mut self.is_numbering_open)
             || frame.sequence == Sequence::RESET
-            || frame.data.first() == Some(&code::ABORT);
+            || abandons_frame;
         let breach = (frame.sequence != expected && !is_free)
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);
@@ -84,29 +98,28 @@ impl Link {
         true
     }
 
-    /// Whether the device must act on the frame.
-    pub fn rig_sent(&mut self, frame: Numbered, piece: &Piece) -> bool {
+    pub fn rig_sent(&mut self, frame: Numbered, piece: &Piece) -> Fate {
         if frame.flaw.is_some() {
-            return false;
+            return Fate::Damaged;
         }
         if let Some(last) = self.rig.as_mut().filter(|last| self.is_up && last.is_repeated_by(frame)) {
             let again = Last::of(frame, piece);
             self.needed_plain_bcs = last.bcs_held_escape && !again.bcs_held_escape;
             last.transmissions += 1;
-            return false;
+            return Fate::Repeat;
         }
         let expected = self.rig.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
         if frame.command.is_set_mode() && self.is_up {
             self.is_numbering_open = true;
-            return false;
+            return Fate::SecondSetMode;
         } else if frame.command.is_set_mode() {
             *self = Self { is_up: true, ..Self::default() };
         } else if ![expected, Sequence::RESET].contains(&frame.sequence) {
-            return false;
+            return Fate::Misnumbered;
         }
         self.rig = Some(Last::of(frame, piece));
         self.needed_plain_bcs = false;
-        true
+        Fate::New
     }
 
     pub fn rig_answered(&mut self, command: Command) {
@@ -143,7 +156,6 @@ impl Link {
 impl Last {
     fn of(frame: Numbered, piece: &Piece) -> Self {
         let Numbered { command, sequence, data, .. } = frame;
-        let bcs_held_escape = piece.octets.iter().rev().skip(1).take(3).any(|octet| RESERVED.contains(octet));
         Self {
             command,
             sequence,
@@ -152,7 +164,7 @@ impl Last {
             end: piece.end,
             transmissions: 1,
             answer: None,
-            bcs_held_escape,
+            bcs_held_escape: piece.has_escape_in_bcs(),
         }
     }
 
