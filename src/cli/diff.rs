@@ -3,12 +3,13 @@
 //! This pairs each device with its like in the earlier run, or else with one of the same role.
 //! `report::diff` compares each pair.
 
+mod table;
+
 use super::failure::Failure;
 use super::report;
 use super::terminal::{Format, emit_json, say};
 use crate::document::Problem;
 use crate::judge::{Exit, Judged};
-use crate::protocols;
 use crate::record::DeviceRun;
 use crate::report::diff::diff;
 use crate::report::text::one_line;
@@ -23,6 +24,12 @@ pub struct Arguments {
     /// That of the later run
     #[arg(value_name = "B")]
     after: PathBuf,
+    /// Further runs, which make it a table of every device's verdicts
+    #[arg(value_name = "C")]
+    others: Vec<PathBuf>,
+    /// Make that table, and write it to this file too
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Also list the margins that shrank by less than their uncertainty
     #[arg(long)]
     all: bool,
@@ -32,6 +39,10 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
+    if !arguments.others.is_empty() || arguments.html.is_some() {
+        let folders = [vec![arguments.before, arguments.after], arguments.others].concat();
+        return table::run(&folders, arguments.html.as_deref(), json);
+    }
     let before = report::read(&arguments.before)?;
     let after = report::read(&arguments.after)?;
     let mut unpaired: Vec<&DeviceRun> = before.devices.iter().collect();
@@ -63,7 +74,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
             entries.push(entry(later, "only-in", "B".into()));
             continue;
         };
-        let [was, is] = [earlier, later].map(|device| Judged::new(device, &protocols::all()));
+        let [was, is] =
+            [Judged::new(earlier, &before.header.protocols()), Judged::new(later, &after.header.protocols())];
         let changes = diff(&was, &is, arguments.all);
         say(format!("{}: {a} -> {b}\n{}", title(later), changes.text()));
         entries.push(entry(later, "changes", json!(changes)));

@@ -2,42 +2,60 @@
 
 use super::failure::Failure;
 use super::inputs::Inputs;
+use super::paperwork::{best_outcome, prompts};
 use super::terminal::{Format, emit_json, say};
 use crate::document::Problem;
+use crate::judge::acceptance::Assessment;
 use crate::judge::{Exit, by_requirement};
 use crate::model::Requirement;
 use crate::model::text::counted;
 use crate::record::{DeviceHead, Intent, PlannedCase};
+use crate::report::outcome;
 use crate::report::text::span;
+use crate::runner::Job;
 use serde_json::{Value, json};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
+    /// A waiver file, in place of the bench file's
+    #[arg(long, value_name = "FILE")]
+    waivers: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
-    let (_, jobs) = arguments.inputs.plans()?;
-    let heads: Vec<_> =
-        jobs.iter().map(|job| &job.head).filter(|head| selected(head).next().is_some()).collect();
-    if heads.is_empty() {
+    let (sources, jobs) = arguments.inputs.plans()?;
+    let mut devices = Vec::new();
+    for job in jobs.iter().filter(|job| selected(&job.head).next().is_some()) {
+        devices.push((job, best_outcome(job, &sources, arguments.waivers.as_deref())?));
+    }
+    if devices.is_empty() {
         return Err(Problem::general("no case is selected").into());
     }
     if json {
-        emit_json(&json!({ "devices": heads.into_iter().map(device_json).collect::<Value>() }))?;
+        emit_json(
+            &json!({ "devices": devices.iter().map(|(job, best)| device_json(job, best)).collect::<Value>() }),
+        )?;
         return Ok(Exit::Passed);
     }
-    for head in heads {
+    for (job, best) in devices {
+        let head = &job.head;
         say(format!("Cases for the role {}", head.conditions.role));
         for case in selected(head) {
             list_case(case);
         }
         say(format!("\nRequirements for the role {}", head.conditions.role));
         list_requirements(head);
+        say(format!("\n{}", outcome::forecast(&best).join("\n  - ")));
+        let asked: usize = prompts(job).values().sum();
+        if asked > 0 {
+            say(format!("The operator gets {}.", counted(asked, "prompt")));
+        }
         let running = || selected(head).filter(|case| case.intent == Intent::Run);
         let total = span(running().map(|case| case.expected).sum());
         let skipped = selected(head).count() - running().count();
@@ -79,7 +97,8 @@ fn list_requirements(head: &DeviceHead) {
     }
 }
 
-fn device_json(head: &DeviceHead) -> Value {
+fn device_json(job: &Job, best: &Assessment) -> Value {
+    let head = &job.head;
     let cases = selected(head).map(|PlannedCase { info, intent, expected }| {
         json!({
             "id": info.id,
@@ -95,6 +114,8 @@ fn device_json(head: &DeviceHead) -> Value {
     json!({
         "name": head.label,
         "role": head.conditions.role,
+        "prompts": prompts(job).values().sum::<usize>(),
+        "best-outcome": best.acceptance.to_string(),
         "cases": cases.collect::<Value>(),
         "requirements": requirements.collect::<Value>(),
     })

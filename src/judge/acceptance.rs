@@ -7,7 +7,7 @@ use super::releases::Origin;
 use super::stand_in::{StandIn, stand_ins};
 use super::status::Gap;
 use super::suites;
-use crate::model::{Skip, Strength, Tolerance};
+use crate::model::{Ending, Lapse, Skip, Strength, Tolerance};
 use crate::record::{Digest, Header, Stop};
 use std::collections::BTreeSet;
 
@@ -70,6 +70,10 @@ pub struct Assessment {
     pub exemptions: Vec<(Skip, BTreeSet<String>)>,
     pub suites: Digest,
     pub origin: Origin,
+    /// The names of the suites that ran beside the built-in ones.
+    pub added: Vec<String>,
+    /// How many attempts the operator chose to do again.
+    pub redone: usize,
 }
 
 pub fn worst(assessments: &[Assessment]) -> Acceptance {
@@ -79,7 +83,14 @@ pub fn worst(assessments: &[Assessment]) -> Acceptance {
 pub fn assess(device: &Judged, header: &Header) -> Assessment {
     let suites = suites::digest(&header.sources(), &device.run.head);
     let is_own = device.protocol.is_some_and(|protocol| protocol.catalogue().description().is_some());
-    let origin = if is_own { Origin::Own } else { Origin::of(suites, header, &device.run.head) };
+    let added = suites::added_to_built_in(&header.sources(), &device.run.head);
+    let origin = if is_own {
+        Origin::Own
+    } else if !added.is_empty() {
+        Origin::BuiltIn
+    } else {
+        Origin::of(suites, header, &device.run.head)
+    };
 
     let mut grounds = Vec::from_iter(open_gap(device, Gap::Failed));
     grounds.extend(stand_ins(device).into_iter().map(Ground::StandIn));
@@ -90,7 +101,29 @@ pub fn assess(device: &Judged, header: &Header) -> Assessment {
     grounds.extend(concessions(device));
 
     let acceptance = grounds.iter().map(Ground::allows).max().unwrap_or(Acceptance::Accepted);
-    Assessment { acceptance, grounds, exemptions: exemptions(device), suites, origin }
+    Assessment {
+        acceptance,
+        grounds,
+        exemptions: exemptions(device),
+        suites,
+        origin,
+        added,
+        redone: redone(device),
+    }
+}
+
+/// The best that a planned run can come to: what it would be if every case that runs were to pass.
+pub fn forecast(device: &Judged, header: &Header) -> Assessment {
+    let mut assessment = assess(device, header);
+    assessment.grounds.retain(|ground| !matches!(ground, Ground::NeverOpened | Ground::Open(Gap::NotRun, _)));
+    assessment.acceptance =
+        assessment.grounds.iter().map(Ground::allows).max().unwrap_or(Acceptance::Accepted);
+    assessment
+}
+
+fn redone(device: &Judged) -> usize {
+    let attempts = device.run.attempts.values().flatten();
+    attempts.filter(|attempt| attempt.result.ending == Ending::Void(Lapse::Redone)).count()
 }
 
 /// What keeps the run from being a whole test of a known device.

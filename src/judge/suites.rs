@@ -24,6 +24,19 @@ pub fn digest(sources: &Sources, device: &DeviceHead) -> Digest {
     hasher.finish()
 }
 
+/// The names of the device's further suites, if the built-in ones are all there and unchanged.
+pub fn added_to_built_in(sources: &Sources, device: &DeviceHead) -> Vec<String> {
+    let built_in = Sources::built_in();
+    let is_built_in =
+        |file: &Arc<Source>| built_in.cases.iter().any(|own| own.text.trim_end() == file.text.trim_end());
+    let mut rest = sources.clone();
+    let added: Vec<_> = rest.cases.extract_if(.., |file| !is_built_in(file)).collect();
+    let is_whole = !added.is_empty()
+        && rest.cases.iter().any(|file| serves(file, device))
+        && digest(&rest, device) == digest(&built_in, device);
+    added.iter().filter(|file| is_whole && serves(file, device)).map(|file| file.name.to_string()).collect()
+}
+
 /// A file that cannot be read is taken to, so that it counts as a difference.
 fn serves(source: &Arc<Source>, device: &DeviceHead) -> bool {
     let Ok(file) = Table::parse(source) else { return true };

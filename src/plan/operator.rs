@@ -7,6 +7,7 @@
 use crate::model::operator::{CODE_WORDS, OPERATOR, can_tell};
 use crate::model::{Catalogue, Conditions, ControlKind, Skip};
 use crate::suite::{Action, Case, Control, Step, Suite};
+use std::path::Path;
 
 pub(super) fn exists(case: &Case, conditions: &Conditions) -> bool {
     conditions.guides_operator || !is_for_a_person(case)
@@ -32,8 +33,10 @@ pub(super) fn skip(
     if !conditions.guides_operator || is_for_a_person(case) || !needs_control {
         return lack;
     }
+    // A suite that is added to the built-in ones must not stand in for them.
+    let neighbours = || suite.cases.iter().filter(|other| folder_of(other) == folder_of(case));
     let has_version = |id: &String| {
-        suite.cases.iter().any(|other| is_for_a_person(other) && other.info.requirements.contains(id))
+        neighbours().any(|other| is_for_a_person(other) && other.info.requirements.contains(id))
     };
     if case.info.requirements.iter().all(has_version) {
         return Some(Skip::NotApplicable("an operator's case checks the part that a person can".into()));
@@ -45,6 +48,10 @@ pub(super) fn skip(
     lack.or_else(|| {
         reads_octets.then(|| Skip::NoMeans("an operator cannot read octets off the screen".into()))
     })
+}
+
+fn folder_of(case: &Case) -> Option<&Path> {
+    Path::new(&*case.info.place.file).parent()
 }
 
 /// How often a person is asked in one attempt at the case, if all goes well.

@@ -23,12 +23,14 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
             .chain(&built_in.common)
             .any(|own| *own.name == file.name && own.text == file.text)
     };
+    let mut also: Vec<&Text> = Vec::new();
     let mut suites: Vec<String> = match run.generated.get(case) {
         Some(suite) => vec![out.join(suite_file_name(suite)).display().to_string()],
         None if header.suites.iter().filter(is_built_in).count() == built_in.cases.len() => {
             // All are built in, or else some of the user's stand beside them.
             let is_all = header.suites.len() == built_in.cases.len();
-            header.suites.iter().filter(|_| !is_all).map(|file| file.name.clone()).collect()
+            also.extend(header.suites.iter().filter(|file| !is_all && !is_built_in(file)));
+            Vec::new()
         }
         None => header.suites.iter().map(|file| file.name.clone()).collect(),
     };
@@ -43,11 +45,15 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
         (None, Some(port)) => format!("{} {role}", option("port", port)),
         (None, None) => format!("--reference {role}"),
     };
-    let words = ["stutel-rig run".into()].into_iter().chain(suites).chain([
-        device,
-        option("filter", case),
-        option("out", OUT),
-    ]);
+    let device = match &head.waivers {
+        Some(file) => format!("{device} {}", option("waivers", &file.name)),
+        None => device,
+    };
+    let words = ["stutel-rig run".into()]
+        .into_iter()
+        .chain(suites)
+        .chain(also.iter().map(|file| option("also", &file.name)))
+        .chain([device, option("filter", case), option("out", OUT)]);
     words.collect::<Vec<_>>().join(" ")
 }
 

@@ -26,6 +26,12 @@ pub fn sentences(assessment: &Assessment) -> Vec<String> {
     for (cause, ids) in exemptions {
         sentences.push(format!("Cases of {} were not asked of the device ({cause}).", list(ids)));
     }
+    if !assessment.added.is_empty() {
+        sentences.push(format!("These suites ran beside the built-in ones: {}.", list(&assessment.added)));
+    }
+    if assessment.redone > 0 {
+        sentences.push(format!("The operator chose to redo {}.", counted(assessment.redone, "attempt")));
+    }
     if let Origin::Release(version) = assessment.origin {
         sentences.push(format!("The suites are those built into release {version}."));
     }
@@ -37,7 +43,7 @@ pub fn sentences(assessment: &Assessment) -> Vec<String> {
     sentences
 }
 
-fn ground(ground: &Ground) -> String {
+pub fn ground(ground: &Ground) -> String {
     match ground {
         Ground::Open(gap, ids) => open_gap(*gap, ids),
         Ground::StandIn(stand_in) => facts::stand_in(*stand_in).into(),
@@ -104,4 +110,15 @@ pub fn waiver_scope(waiver: &Waiver) -> String {
         Some(cases) => format!("{results}, in {}", Vec::from_iter(cases.iter().cloned()).join(", ")),
         None => results,
     }
+}
+
+/// What a planned run can come to at best, and what keeps it from better.
+pub fn forecast(assessment: &Assessment) -> Vec<String> {
+    let lead = match assessment.acceptance {
+        Acceptance::Accepted | Acceptance::WithWaivers => {
+            format!("On a real line, this bench can reach \"{}\".", assessment.acceptance)
+        }
+        _ => "This bench cannot reach \"accepted\" as it is.".into(),
+    };
+    std::iter::once(lead).chain(assessment.grounds.iter().map(ground)).collect()
 }

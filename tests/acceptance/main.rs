@@ -7,6 +7,7 @@ mod evidence;
 mod operator;
 mod outcome;
 mod page;
+mod paperwork;
 mod person;
 mod recording;
 mod reruns;

@@ -16,7 +16,7 @@ use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::{project, protocols};
 
 fn bench() -> String {
-    format!("{BENCH}\n[control]\noperator = true\n")
+    BENCH.replace("[readings]", "[control]\noperator = true\n[readings]\ntyped-data-parameter = '43'")
 }
 
 /// Leaves the record of the cases that hold `filter` in `out`, as from a serial line.
@@ -51,10 +51,11 @@ fn run(person: &Person, fault: Option<&str>, filter: &str, folder: &Folder, out:
 fn a_sound_terminal_passes_with_few_prompts_though_enter_comes_late() {
     let (folder, person) = (Folder::new(), Person::careful());
     run(&person, None, "", &folder, "a");
-    let ran = folder.run("report a --verify --out a");
-    ran.assert(0, &["verified: ", " 0 failed, 0 inconclusive"]);
+    folder.write("b.toml", bench());
+    folder.run("paperwork --bench b.toml --out p").assert(0, &[]);
+    let ran = folder.run("report a --verify --complete --waivers p/waivers.toml --out a");
+    ran.assert(0, &["verified: ", " 0 failed, 0 inconclusive", "outcome: accepted with waivers"]);
     let console = person.console.lock().unwrap();
-    println!("{}\n{}", console.join("\n"), ran.text);
     assert!(console.len() <= 30);
     assert!(console[0].starts_with(&format!("[1 of {}, udt.", console.len())));
     assert_holds(&text_of(&folder.read("a/report.html")), &["To the operator: Send a routine", "Answer: "]);
@@ -64,7 +65,7 @@ fn a_sound_terminal_passes_with_few_prompts_though_enter_comes_late() {
 fn a_slip_is_done_again_and_fails_nothing(#[values(1, 2, 3)] seed: u64) {
     let (folder, person) = (Folder::new(), Person { slips: 0.1 * seed as f64, seed, ..Person::careful() });
     run(&person, None, "operator", &folder, "a");
-    folder.run("report a --verify").assert(0, &["verified: ", " 0 failed, 0 inconclusive"]);
+    folder.run("report a --verify").assert(0, &["verified: ", " 0 failed, 0 inconclusive", "chose to redo"]);
 }
 
 #[rstest]

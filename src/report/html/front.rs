@@ -1,6 +1,7 @@
 //! Who tested what, and under which conditions.
 
 use super::subject::Subject;
+use super::unchecked::{self, Unchecked};
 use crate::judge::acceptance::Assessment;
 use crate::judge::seal::Seal;
 use crate::judge::waiver::Waiver;
@@ -24,6 +25,7 @@ pub struct Front<'a> {
     pub failed: Vec<&'a Requirement>,
     pub more_failed: usize,
     pub waivers: Vec<(&'a Waiver, String)>,
+    pub unchecked: Vec<Unchecked>,
     pub bench: Rows,
     pub declared: Vec<(String, String)>,
     pub readings: Vec<Reading<'a>>,
@@ -61,6 +63,7 @@ impl<'a> Front<'a> {
                 .into_iter()
                 .map(|(waiver, state)| (waiver, outcome::waiver_use(state)))
                 .collect(),
+            unchecked: unchecked::list(judged),
             bench: bench(judged),
             declared: declared(run, catalogue),
             readings: judged.readings().into_iter().map(reading).collect(),

@@ -5,14 +5,16 @@
 mod cases;
 mod diagram;
 mod front;
+pub mod paperwork;
 mod plot;
 mod subject;
 mod tables;
+mod unchecked;
 
 pub use subject::Subject;
 
 use super::{Tone, outcome};
-use crate::judge::acceptance::Assessment;
+use crate::judge::acceptance::{Acceptance, Assessment};
 use crate::judge::waiver;
 use crate::model::text::printable;
 use crate::record::{RIG_VERSION, RecordError};
@@ -86,6 +88,10 @@ pub fn page(subject: &Subject) -> Result<String, RecordError> {
 impl Device<'_> {
     fn tone(&self) -> Tone {
         self.assessment.acceptance.into()
+    }
+
+    fn is_incomplete(&self) -> bool {
+        self.assessment.acceptance == Acceptance::Incomplete
     }
 
     fn sentences(&self) -> Vec<String> {
