@@ -14,7 +14,8 @@ const MOST_IDS_LISTED: usize = 12;
 /// The weightiest first.
 pub fn sentences(assessment: &Assessment) -> Vec<String> {
     let mut sentences: Vec<String> = assessment.grounds.iter().map(ground).collect();
-    let all_passed = "mandatory requirement that applies was checked, and passed.";
+    let extent = if assessment.exemptions.is_empty() { "" } else { " at least in part" };
+    let all_passed = format!("mandatory requirement that applies was checked{extent}, and passed.");
     match assessment.acceptance {
         Acceptance::Accepted => sentences.push(format!("Every {all_passed}")),
         Acceptance::WithWaivers => sentences.push(format!("Apart from that, every {all_passed}")),

@@ -22,7 +22,7 @@ fn a_waived_failure_stays_visible_and_does_not_fail_ci() {
     assert_holds(&junit, &["ETP-08 (failed) is waived until 2999-01-01: Agreed", "skipped=\"1\""]);
     let page = text_of(&folder.read("a/report.html"));
     assert_holds(
-        page.split("Device under test").next().unwrap(),
+        page.split("Adapter, calibration").next().unwrap(),
         &[
             "accepted with waivers",
             "ETP-08 failed, and waived Agreed for this delivery 2999-01-01",
