@@ -3,7 +3,10 @@
 //! A plan gives each case an intent: to run, to be skipped for a stated reason, or to be left to another
 //! shard or run. `list` shows it, the runner follows it, and the record keeps it.
 
+mod operator;
 mod quick;
+
+pub use operator::prompts;
 
 use crate::model::{Catalogue, Conditions, ControlKind, Skip};
 use crate::record::{Intent, PlannedCase, Shard};
@@ -39,12 +42,14 @@ pub fn plan(
     let exists =
         |case: &&Case| has_its_form(case) || case.info.requirements.iter().all(|id| !served.contains(id));
     let mut cases: Vec<&Case> = suite.cases.iter().filter(exists).collect();
+    cases.retain(|case| operator::exists(case, conditions));
     if conditions.control == ControlKind::Operator {
         cases.sort_by_key(|case| !case.required_requests().is_empty());
     }
     let helpers = timer_cases(&cases, catalogue, conditions, selection);
     let plan_one = |case: &Case| {
-        let (intent, expected) = match skip(case, catalogue, conditions) {
+        let lack = skip(case, catalogue, conditions);
+        let (intent, expected) = match operator::skip(suite, case, catalogue, conditions, lack) {
             _ if !selection.takes(case) && !helpers.contains(&&case.info.id) => {
                 (Intent::NotSelected, Duration::ZERO)
             }

@@ -22,6 +22,7 @@ pub mod rig;
 pub mod transport;
 
 pub use config::{AdapterModel, Bench, Connection, keys};
+pub use control::{Heading, converse};
 pub use device::{BenchError, Claim, WhenBusy};
 pub use host::{PortError, Signals};
 pub use rig::{Memory, Opened, Rig};

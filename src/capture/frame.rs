@@ -33,6 +33,7 @@ impl Link {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: Duration::ZERO,
+            guides_operator: false,
         };
         Self { index: 0, name: String::new(), protocol, hearing, conditions, origin: None }
     }

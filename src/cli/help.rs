@@ -43,6 +43,10 @@ pub const LIST: &str = "Examples:
   stutel-rig list --role st
   stutel-rig list --bench bench.toml --quick --json";
 
+pub const PAPERWORK: &str = "\
+Examples:
+  stutel-rig paperwork --bench bench.toml --out papers";
+
 pub const CHECK: &str = "Examples:
   stutel-rig check bench.toml mine.toml
   stutel-rig check suites --json

@@ -21,6 +21,9 @@ pub struct Inputs {
     /// Suite files, or folders of them [default: the built-in suites]
     #[arg(value_name = "SUITE")]
     suites: Vec<PathBuf>,
+    /// Take this suite as well as the built-in ones, which can be accepted together
+    #[arg(long, value_name = "SUITE", conflicts_with = "suites")]
+    also: Vec<PathBuf>,
     /// Test the rig's own reference devices, on a virtual clock
     #[arg(long)]
     pub reference: bool,
@@ -87,7 +90,7 @@ impl Inputs {
     /// The same, though a firmware image may not be built yet.
     pub fn plans(&self) -> Result<(Sources, Vec<Job>), Problems> {
         let mut problems = Problems::default();
-        let sources = problems.take_all(Sources::read(&self.suites));
+        let sources = problems.take_all(self.sources());
         // A wrong description is reported when the suites are loaded.
         let described = sources.as_ref().ok().and_then(|sources| sources.protocols().ok());
         let protocols = described.unwrap_or_else(protocols::all);
@@ -105,7 +108,10 @@ impl Inputs {
             .chain(self.role.as_deref().map(normal_name))
             .collect();
         let is_wanted = |role: &str| {
-            !self.suites.is_empty() || named.is_empty() || named.iter().any(|named| named == role)
+            !self.suites.is_empty()
+                || !self.also.is_empty()
+                || named.is_empty()
+                || named.iter().any(|named| named == role)
         };
         let loaded =
             sources.and_then(|sources| Ok((problems.take_all(load_for(&sources, is_wanted))?, sources)));
@@ -155,6 +161,13 @@ impl Inputs {
                 .help(suggest(id, known()))),
         };
         self.case.iter().map(find).collect()
+    }
+
+    fn sources(&self) -> Result<Sources, Problems> {
+        let mut sources = Sources::read(&self.suites)?;
+        let mut problems = Problems::default();
+        sources.cases.extend(crate::suite::read_files(&self.also, &mut problems));
+        problems.into_result(Ok(sources))
     }
 
     fn requirements(&self, suites: &[Arc<Suite>]) -> Result<Vec<String>, Problem> {

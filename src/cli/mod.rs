@@ -22,6 +22,7 @@ mod interrupt;
 mod list;
 mod monitor;
 mod output;
+mod paperwork;
 mod printer;
 mod progress;
 mod reference;
@@ -51,13 +52,16 @@ enum Command {
     /// Show the cases, their expected durations and the requirements that they check
     #[command(after_help = help::LIST)]
     List(list::Arguments),
+    /// Write the maker's statement, the test plan and a draft of the waivers for a bench
+    #[command(after_help = help::PAPERWORK)]
+    Paperwork(paperwork::Arguments),
     /// Check suite, bench and waiver files, touching no device
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),
     /// Make the reports again from a run's record, merge several, or verify one
     #[command(after_help = help::REPORT)]
     Report(report::Arguments),
-    /// Show what changed between two runs
+    /// Show what changed between two runs, or compare three or more
     #[command(after_help = help::DIFF)]
     Diff(diff::Arguments),
     /// Talk to a device by hand, a step at a time
@@ -108,6 +112,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
         Command::List(arguments) => list::run(arguments),
+        Command::Paperwork(arguments) => paperwork::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),

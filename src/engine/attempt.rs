@@ -93,7 +93,10 @@ impl<'a> Attempt<'a> {
                 let observations = stage.line.quiet(*until);
                 stage.observe(observations);
             }
-            Event::Reply(line) => self.flow.take_reply(line),
+            Event::Reply(line) => {
+                stage.dialogue.take_reply(line);
+                self.flow.take_reply(line);
+            }
             Event::Lines(levels) => self.flow.take_levels(levels.clone()),
             Event::Log(_) => {}
             Event::Crash(crash) => self.crashed(crash),
@@ -117,7 +120,8 @@ impl<'a> Attempt<'a> {
                 return self.counted(output);
             }
             if !self.is_running() {
-                return self.watch_for_a_crash();
+                let closing = self.stage.dialogue.closing_output(self.stage.findings.all());
+                return closing.unwrap_or_else(|| self.watch_for_a_crash());
             }
             let Some(step_wake) = self.give_turn() else { continue };
             // One message at a time, so that each `auto` step holds for the very next message.
@@ -141,12 +145,12 @@ impl<'a> Attempt<'a> {
             State::Running => Ending::Interrupted,
             State::Ending(ending) | State::Abandoned(ending) => ending,
         };
-        let Stage { conditions, line, findings, .. } = self.stage;
-        AttemptResult {
+        let Stage { conditions, line, findings, dialogue, .. } = self.stage;
+        dialogue.settle(AttemptResult {
             exposure: conditions.has_real_line.then(|| line.exposure()),
             restarts: line.heard.restarts,
             ..findings.into_result(ending, finished)
-        }
+        })
     }
 
     /// The steps are over, but the rig's last octets may yet bring the device down.

@@ -85,6 +85,10 @@ impl<'a> Findings<'a> {
         }
     }
 
+    pub fn all(&self) -> &[Finding] {
+        &self.list
+    }
+
     pub fn of<'s>(&'s self, requirement: &'s str) -> impl Iterator<Item = &'s Finding> {
         self.list.iter().filter(move |finding| finding.requirement.as_deref() == Some(requirement))
     }

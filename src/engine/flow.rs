@@ -65,6 +65,8 @@ pub(super) enum Pending {
 pub(super) struct Asked {
     pub request: Message,
     pub at: Instant,
+    /// How many messages the inbox held then.
+    pub heard: usize,
 }
 
 #[derive(Debug)]

@@ -37,6 +37,7 @@
 //! | `line`, `inbox` | what was heard, and what is to leave; |
 //! | `marks` | what earlier steps left; |
 //! | `findings` | what was checked, and what a miss would rest on |
+//! | `operator` | What a person was asked, and what they say of a miss |
 //! | `values`, `matching` | What a step's values come to, and whether fields fit them |
 //! | `window`, `span` | What a step's window comes to, and where a time lies in it |
 
@@ -49,6 +50,7 @@ mod inbox;
 mod line;
 mod marks;
 mod matching;
+mod operator;
 mod output;
 mod span;
 mod stage;

@@ -4,6 +4,7 @@ use super::findings::{Comparison, Findings, Position};
 use super::halt::Halt;
 use super::line::Line;
 use super::marks::Marks;
+use super::operator::Dialogue;
 use super::output::Output;
 use super::values::Scope;
 use crate::model::{Conditions, Observation, Outcome, Protocol};
@@ -21,6 +22,7 @@ pub(super) struct Stage<'a> {
     pub line: Line<'a>,
     pub marks: Marks<'a>,
     pub findings: Findings<'a>,
+    pub dialogue: Dialogue,
     /// What a step asks of the caller, apart from sending.
     pub output: Option<Output>,
 }
@@ -36,6 +38,7 @@ impl<'a> Stage<'a> {
             line: Line::new(protocol, conditions, position.now),
             marks: Marks::new(position.now),
             findings: Findings::new(protocol.catalogue(), &conditions.settings),
+            dialogue: Dialogue::default(),
             output: None,
         }
     }

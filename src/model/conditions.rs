@@ -38,6 +38,10 @@ pub struct Conditions {
     /// provokes falls in it. Zero where the bench cannot see a crash.
     #[serde(default)]
     pub crash_watch: Duration,
+    /// A person is asked for code words and about each miss, and the line does not wait for Enter.
+    /// Version 0.1.0 did none of that, and its records must replay as they were made.
+    #[serde(default)]
+    pub guides_operator: bool,
 }
 
 impl Conditions {

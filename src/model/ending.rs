@@ -112,6 +112,8 @@ impl Ending {
 #[serde(rename_all = "kebab-case")]
 pub enum Lapse {
     Stalled(Duration),
+    /// After a miss, the operator chose to do it again.
+    Redone,
     LineErrors(LineErrors),
     AnsweredLate {
         took: Interval,

@@ -17,6 +17,7 @@ mod finding;
 mod input;
 mod line;
 mod message;
+pub mod operator;
 pub mod parts;
 mod reply;
 mod requirement;

@@ -6,6 +6,7 @@
 mod command;
 pub mod console;
 mod detail;
+mod dialogue;
 pub mod diff;
 mod difference;
 mod facts;
@@ -15,7 +16,7 @@ pub mod json;
 pub mod junit;
 pub mod live;
 mod log;
-mod outcome;
+pub mod outcome;
 pub mod reasons;
 pub mod text;
 mod timing;

@@ -4,7 +4,7 @@
 //! last frames before a miss, and for the live view.
 
 use super::text::one_line;
-use super::words;
+use super::{dialogue, words};
 use crate::engine::Request;
 use crate::model::text::{brief, brief_hex};
 use crate::model::{
@@ -42,16 +42,17 @@ pub enum What {
 /// Turns the events of one attempt into rows, as they come.
 pub struct Tracer {
     observer: Box<dyn Observer>,
+    conditions: Conditions,
 }
 
 impl Tracer {
     pub fn new(protocol: &dyn Protocol, conditions: &Conditions) -> Self {
-        Self { observer: protocol.observer(conditions) }
+        Self { observer: protocol.observer(conditions), conditions: conditions.clone() }
     }
 
     pub fn request(&mut self, request: &Request, at: Instant) -> Row {
         self.observer.requested(request.verb());
-        Row { at, what: What::Request(request.line.clone()) }
+        Row { at, what: What::Request(dialogue::request_text(&self.conditions, request)) }
     }
 
     /// The event's rows, and each always-on rule that it broke, with the breach.
@@ -66,7 +67,7 @@ impl Tracer {
             }
             Event::Sent(burst) => self.observer.feed(Side::Rig, burst, &mut observations),
             Event::Quiet(until) => self.observer.quiet(*until, &mut observations),
-            Event::Reply(reply) => add(What::Reply(reply.clone())),
+            Event::Reply(reply) => add(What::Reply(dialogue::reply_text(&self.conditions, reply))),
             Event::Lines(Some(levels)) => add(What::Lines(words::levels(levels))),
             Event::Log(text) => add(What::Log(text.clone())),
             Event::Crash(crash) => add(What::Crash(format!("the rig saw {}", words::crash(crash)))),

@@ -433,6 +433,7 @@ pub fn advice(assumption: &Assumption) -> Option<String> {
 /// Why an attempt was void.
 pub fn lapse(lapse: &Lapse) -> String {
     match lapse {
+        Lapse::Redone => "the operator chose to do it again".into(),
         Lapse::Stalled(length) => format!("the rig stalled for {length}"),
         Lapse::LineErrors(errors) => format!("the port's driver counted {}", line_errors(errors)),
         Lapse::AnsweredLate { took, limit } => {

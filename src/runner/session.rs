@@ -9,8 +9,10 @@ use super::fail_fast::FailureWatch;
 use super::obstacles::Obstacles;
 use super::probes::{has_passed, probes};
 use super::work::{Report, Work};
+use crate::bench::Heading;
 use crate::judge::tries;
 use crate::model::{AttemptResult, BOOT_TIME, Cause, Ending, Event, Trouble};
+use crate::plan::prompts;
 use crate::record::{Attempt, Entry, Stop};
 use crate::suite::{Case, files_of};
 use crate::time::Duration;
@@ -48,7 +50,13 @@ impl<'a> Session<'a> {
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
+        let conditions = self.driver.conditions;
+        let total = self.work.cases.iter().map(|(case, _)| prompts(case, conditions)).sum();
+        let mut numbers = 0..0;
         for &(case, earlier) in &self.work.cases {
+            numbers = numbers.end..numbers.end + prompts(case, conditions);
+            let heading = Heading { case: case.info.id.clone(), numbers: numbers.clone(), total, asked: 0 };
+            self.driver.rig.introduce(heading);
             self.stop_after_a_failure()?;
             match self.obstacles.blockage(case) {
                 Some(blockage) => self.end_unjudged(&case.info.id, Ending::Blocked(blockage)),

@@ -6,6 +6,7 @@
 
 use super::expr::Expr;
 use super::pattern::Pattern;
+use crate::model::operator::CODE_WORDS;
 use crate::model::{CaseInfo, Message, ModemLine, Place, Value};
 use crate::time::Duration;
 use std::collections::BTreeMap;
@@ -242,6 +243,7 @@ fn required_requests(steps: &[Step]) -> Vec<&'static str> {
     let mut verbs = Vec::new();
     for step in steps {
         match &step.action {
+            Action::Control(control) if control.request.name == CODE_WORDS => {}
             Action::Control(control) => verbs.push(control.request.name),
             Action::Repeat(repeat) if repeat.until.is_none() => {
                 verbs.extend(required_requests(&repeat.steps))

@@ -12,6 +12,6 @@ mod server;
 
 pub use command::{ControlCommand, ResetCommand};
 pub use controller::Controller;
-pub use operator::Operator;
+pub use operator::{Heading, Operator, converse};
 pub use port::{ControlPort, exchange};
 pub use server::{ControlError, ExchangeError, NoChannel, RESET, Server, WithReset};

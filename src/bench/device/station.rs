@@ -342,7 +342,7 @@ impl Station {
         let timeout = self.control.timeout;
         Ok(match self.control.channel.clone() {
             Channel::None => Box::new(NoChannel),
-            Channel::Operator => Box::new(Operator),
+            Channel::Operator => Box::new(Operator::default()),
             Channel::Command(command) => Box::new(ControlCommand { command, timeout }),
             Channel::Rtt(name) => Box::new(RttChannel { probe: self.probe.clone(), name, timeout }),
             Channel::Port(line) => {

@@ -101,6 +101,7 @@ impl Lockstep {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: CRASH_WATCH,
+            guides_operator: false,
         }
     }
 

@@ -1,5 +1,6 @@
 //! The one trait between the runner and the world.
 
+use crate::bench::control::Heading;
 use crate::bench::device::BenchError;
 use crate::engine::{Request, Wake};
 use crate::model::{Conditions, Input, Levels};
@@ -15,6 +16,9 @@ pub trait Rig: Send {
 
     /// A later [`Self::wait`] gives the reply.
     fn ask(&mut self, request: &Request);
+
+    /// The requests that follow are for this case.
+    fn introduce(&mut self, _heading: Heading) {}
 
     fn lines(&mut self, set: &Levels) -> Input;
 

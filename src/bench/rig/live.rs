@@ -9,7 +9,7 @@ use super::life::Life;
 use super::owed::OwedReply;
 use super::trouble::{Call, LostPort};
 use crate::bench::config::{Bench, LineSetup};
-use crate::bench::control::{Controller, RESET};
+use crate::bench::control::{Controller, Heading, RESET};
 use crate::bench::device::{BenchError, DYING_TIME, DeviceExited, Ports, Station};
 use crate::bench::host::{Signals, priority};
 use crate::bench::transport::{self, Arrival, LARGEST_DATAGRAM, REOPENING_PAUSE, Stamps, Wire};
@@ -57,6 +57,7 @@ pub(super) struct Live {
     /// The device has spoken since it was last started or reset. Until then its line may well glitch.
     is_line_up: bool,
     controller: Controller,
+    heading: Heading,
     reset: Option<Reset>,
     /// `None` where each case starts with a handshake.
     owed: Option<OwedReply>,
@@ -112,7 +113,11 @@ impl Rig for Live {
         }
         self.ready.retain(|input| !matches!(input.event, Event::Reply(_)));
         self.asked_at = self.now();
-        self.controller.ask(request);
+        self.controller.ask(&self.heading.put_above(request));
+    }
+
+    fn introduce(&mut self, heading: Heading) {
+        self.heading = heading;
     }
 
     fn lines(&mut self, set: &Levels) -> Input {
@@ -218,6 +223,7 @@ impl Live {
             wire: Some(ports.wire),
             is_line_up: !bench.is_switched() && !bench.starts_device(),
             controller: ports.controller,
+            heading: Heading::default(),
             reset: None,
             owed: bench.protocol.probes().is_none().then(OwedReply::default),
             ready: VecDeque::new(),

@@ -295,6 +295,7 @@ mod tests {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: Duration::ZERO,
+            guides_operator: false,
         };
         let device = Slow { notice: Some(notice), due: None, is_ready: false };
         let mut rig = Memory::new(Box::new(device), &conditions, AdapterModel::default());

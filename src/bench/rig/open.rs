@@ -66,6 +66,7 @@ impl Bench {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: Duration::ZERO,
+            guides_operator: false,
         }
     }
 
@@ -86,6 +87,7 @@ impl Bench {
             commanded: if has_own_reset { vec![RESET.into()] } else { Vec::new() },
             has_real_line: true,
             crash_watch: if self.has_log() { CRASH_WATCH } else { Duration::ZERO },
+            guides_operator: control.kind() == ControlKind::Operator,
         }
     }
 

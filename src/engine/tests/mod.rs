@@ -74,6 +74,7 @@ impl Trial {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: Duration::ZERO,
+            guides_operator: false,
             has_modem_lines: true,
         }
     }

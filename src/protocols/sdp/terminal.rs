@@ -32,7 +32,10 @@ fn ask_submit(request: &Message) -> String {
     let to = request.text("to").unwrap_or_default();
     let article = if priority == "urgent" { "an" } else { "a" };
     let length = counted(request.octets("body").map_or(0, <[u8]>::len), "character");
-    format!("Send {article} {priority} message of about {length} to {}.", to.replace(',', " and "))
+    format!(
+        "Send {article} {priority} message of about {length} to {}. Any text will do.",
+        to.replace(',', " and ")
+    )
 }
 
 pub fn read_rfsi(text: &str) -> Result<String, &'static str> {

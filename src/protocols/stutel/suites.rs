@@ -25,5 +25,6 @@ pub const SUITES: SuiteFiles = SuiteFiles {
         "stutel/udt-uplinks.toml",
         "stutel/udt-downlinks.toml",
         "stutel/sdp.toml",
+        "stutel/operator-udt.toml",
     ],
 };

@@ -9,6 +9,7 @@ mod roles;
 pub use roles::{ST, UDT};
 
 use super::wire::{BIT_RATE, MAX_ELEMENT};
+use crate::model::operator::OPERATOR;
 use crate::model::{
     Catalogue, Conditions, ControlKind, DeclaredSpec, Departure, MeansSpec, PremiseSpec, ReadingSpec,
     TimerSpec,
@@ -49,6 +50,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     features: &["alarm", "flash", "urgent", "binary-body", "several-recipients"],
     means: vec![
         MeansSpec { name: "uplink", lack: lacks_uplink },
+        MeansSpec { name: OPERATOR, lack: controls::lacks_operator },
         MeansSpec { name: "machine-control", lack: lacks_machine },
         MeansSpec { name: "long-t3", lack: lacks_long_t3 },
     ],

@@ -34,6 +34,7 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         commanded: Vec::new(),
         has_real_line: false,
         crash_watch: Duration::ZERO,
+        guides_operator: false,
     };
     let mut observer = StutelObserver::new(&conditions);
     let mut out = Vec::new();
