@@ -4,8 +4,11 @@
 
 mod browser;
 mod evidence;
+mod operator;
 mod outcome;
 mod page;
+mod paperwork;
+mod person;
 mod recording;
 mod reruns;
 // Each test target uses a part of it.
