@@ -185,7 +185,7 @@ pub fn needs_another(attempts: &[AttemptResult]) -> bool {
     match last.ending {
         Ending::Void(_) if attempts.len() < LEAST_BUDGET => true,
         Ending::Silent(_) => line::may_have_missed_the_call(attempts),
-        Ending::Completed | Ending::Stopped if line::wants_a_repeat(attempts) => true,
+        Ending::Completed | Ending::Stopped | Ending::Skipped(_) if line::wants_a_repeat(attempts) => true,
         Ending::Completed | Ending::Void(_) => {
             checks(attempts).iter().any(|check| check.wants_a_try(attempts))
         }
