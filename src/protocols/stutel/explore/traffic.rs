@@ -186,7 +186,9 @@ fn crossing(case: &mut Script) {
     case.step(format!("call = \"send-short\", {arguments}"));
     case.step("auto = { retry = false }");
     let resume = "{ auto = { ack = true, report = true, retry = true } }";
-    let check = |sequence| format!(r#"{{ call = "{sequence}", with = {{ {payload} }} }}"#);
+    let check =
+        |sequence| format!(r#"{{ call = "{sequence}", with = {{ {payload} }}, requirement = "TDU-12" }}"#);
+    case.also_checks(&["TDU-12"]);
     let mut branches = vec![format!(r#"[{{ expect = "ack" }}, {resume}, {}]"#, check("check-received"))];
     // An ST that takes our frame as an acknowledgement may let its report stand for its own.
     if is_st(case) {
