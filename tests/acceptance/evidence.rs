@@ -11,7 +11,7 @@ fn digest_in(text: &str) -> String {
 }
 
 fn failing() -> Folder {
-    Recording::new().fault(FAULT).only("ETP-08,UDT-02").saved()
+    Recording::new().fault(FAULT).cases(&["udt.errors.skipped-code", "udt.start-up.presence-time"]).saved()
 }
 
 /// The place of the attempt that failed.

@@ -83,7 +83,7 @@ fn suites_are_compared_by_their_content(#[case] added: &str, #[case] differ: boo
             folder.write(&format!("copy/{name}"), format!("\u{FEFF}{text}{added}").replace('\n', "\r\n"));
         }
     }
-    let ran = folder.run("run copy --reference --role udt --requirement ETP-08");
+    let ran = folder.run("run copy --reference --role udt --requirement ETP-08 --json");
     assert_eq!(ran.assert(0, &["outcome: incomplete"]).text.contains("differ from the built-in"), differ);
 }
 

@@ -52,7 +52,7 @@ fn a_failure_comes_first_with_its_frame_marked_and_a_command_that_repeats_it() {
     let first = html.split("id=\"d1-1\"").nth(1).unwrap().split("</section>").next().unwrap();
     let offending = first.split("offending\">").nth(1).unwrap().split("</details>").next().unwrap();
     assert_holds(offending, &["<b>positive</b>", "to = access", "octets: 1F 3E"]);
-    let command = first.split("stutel-rig ").nth(1).unwrap().split('<').next().unwrap();
+    let command = first.split("class=\"command\">stutel-rig ").nth(1).unwrap().split('<').next().unwrap();
     folder.run(command).assert(1, &["0 passed, 1 failed", "failed          ETP-08"]);
     assert!(folder.read("stutel-rig-out/report.html") == html);
 }

@@ -80,6 +80,10 @@ impl Recording {
         self.with(|it| it.selection.requirements = requirements.split(',').map(Into::into).collect())
     }
 
+    pub fn cases(self, ids: &[&str]) -> Self {
+        self.with(|it| it.selection.cases = ids.iter().map(ToString::to_string).collect())
+    }
+
     pub fn shard(self, index: usize) -> Self {
         self.with(|it| it.selection.shard = Some(Shard { index, count: 2 }))
     }

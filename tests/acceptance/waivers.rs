@@ -50,7 +50,7 @@ fn a_waiver_that_does_not_cover_a_failure_leaves_it(#[case] file: String, #[case
     "Failed, and waived: ETP-08."
 )]
 fn a_narrow_waiver_excuses_only_what_it_names(#[case] keys: &str, #[case] code: i32, #[case] told: &str) {
-    let folder = Recording::new().fault(FAULT).only(FAILED).saved();
+    let folder = Recording::new().fault(FAULT).cases(&["udt.errors.skipped-code"]).saved();
     folder.write("w.toml", waiver(FAILED, FAR) + keys);
     folder.run("report a --waivers w.toml").assert(code, &[told]);
     assert_eq!(folder.read("a/junit.xml").contains("<failure"), code == 1);
@@ -113,12 +113,12 @@ fn a_waived_failure_does_not_pass_what_it_kept_from_being_checked() {
     folder.write("s.toml", TWO_REQUIREMENTS);
     folder.write("w.toml", waiver("UDT-21", FAR));
     folder
-        .run("run s.toml --reference --waivers w.toml")
+        .run("run s.toml --reference --waivers w.toml --json")
         .assert(3, &["Inconclusive: 1 mandatory requirement (UDT-10)"]);
     assert_holds(&folder.read("stutel-rig-out/junit.xml"), &["<error", "UDT-10: inconclusive"]);
     folder.write("w.toml", waiver("UDT-21", FAR) + &waiver("UDT-10", FAR));
     folder
-        .run("run s.toml --reference --waivers w.toml")
+        .run("run s.toml --reference --waivers w.toml --json")
         .assert(0, &["Failed, and waived: UDT-21.", "Not fully checked, and waived: UDT-10."]);
 }
 
