@@ -33,7 +33,7 @@ fn line() -> Vec<Fault<Change>> {
                 _ => None,
             }),
         )
-        .also(&["ETP-16"], "a repeated block that it loses is never acknowledged"),
+        .also(&["ETP-06", "ETP-16"], "a block that it loses is not acknowledged, whether new or repeated"),
         fault(
             "PHY-02",
             "eats-xoff",
@@ -232,8 +232,7 @@ fn repeats() -> Vec<Fault<Change>> {
             "retry-late",
             "repeats a frame after 3.7 s",
             Quirk::Params(|params| params.retry_time = Duration::from_millis(3_700)),
-        )
-        .also(&["ETP-12"], "the same timer ends its last attempt"),
+        ),
         fault(
             "ETP-12",
             "four-attempts",

@@ -74,7 +74,7 @@ fn connected_then(from: Side, octets: Vec<u8>) -> Vec<(Side, Vec<u8>)> {
 #[case(Side::Device, &format!("55 1F {STATUS_42}"), "!ETP-01 noise status")]
 #[case(Side::Device, &format!("1F 3E 5E 42 29 {STATUS_42}"), "!ETP-01 bad-frame status")]
 #[case(Side::Device, "1F 3E 5E 42 05 05", "!ETP-01 bad-frame")]
-#[case(Side::Device, "1F 3E 39 0D 55 05 05 05", "d-abort noise poll-signal enq")]
+#[case(Side::Device, "1F 3E 39 0D 55 05 05 05", "d-abort noise poll-signal !ST-01 enq")]
 #[case(Side::Rig, HI, "message")]
 fn traffic_reads_the_same_however_it_is_split(
     #[case] from: Side,

@@ -16,6 +16,7 @@ const IN_TIME: &str = "a sound frame to be taken the first time, within 3 s";
 const ONE_ANSWER: &str = "one answer to each frame";
 const REFUSAL: &str = "D-Response-negative to a wrong frame";
 
+const LATE_REPEAT: Duration = Duration::from_secs(2);
 /// A frame that takes this much longer than its octets was sent in pieces.
 const PAUSES: Duration = Duration::from_millis(60);
 
@@ -23,6 +24,8 @@ const PAUSES: Duration = Duration::from_millis(60);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Due {
     Acceptance(&'static str),
+    /// The BCS holds an escape octet. If that is why the frame is not taken, the link charges ETP-05.
+    AcceptanceOfOddBcs,
     Refusal(&'static str),
     /// One answer of either kind, or none.
     Either,
@@ -47,17 +50,31 @@ pub struct Answers {
     /// The rig's last sound frame has been taken, so to send it again makes a duplicate.
     is_taken: bool,
     follows_code_60: bool,
+    /// The device has refused or ignored the rig's last frame, whose BCS holds an escape octet.
+    missed_odd_bcs: bool,
     /// The device has acted on a frame that it should not have: the requirement, and what it sent.
     misstep: Option<(&'static str, &'static str)>,
 }
 
 impl Answers {
     pub fn new(octet_time: Duration) -> Self {
-        Self { octet_time, awaited: None, spare: 0, is_taken: false, follows_code_60: false, misstep: None }
+        Self {
+            octet_time,
+            awaited: None,
+            spare: 0,
+            is_taken: false,
+            follows_code_60: false,
+            missed_odd_bcs: false,
+            misstep: None,
+        }
     }
 
     pub fn restart(&mut self) {
         *self = Self::new(self.octet_time);
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.awaited.is_some()
     }
 
     /// The device's picture of the session is no longer the observer's.
@@ -79,11 +96,13 @@ impl Answers {
             Fate::Damaged => Due::Refusal("ETP-07"),
             Fate::Misnumbered => Due::Refusal("ETP-08"),
             Fate::Repeat if self.is_taken => Due::Either,
-            // The link charges this to ETP-05, once it has seen that the BCS is the cause.
-            _ if piece.has_escape_in_bcs() => Due::Either,
+            _ if piece.has_escape_in_bcs() => Due::AcceptanceOfOddBcs,
             _ => Due::Acceptance(self.requirement_of(frame, piece, crosses)),
         };
+        self.missed_odd_bcs &= fate == Fate::Repeat && piece.has_escape_in_bcs();
         if let Some(unanswered) = self.awaited.take() {
+            let is_ignored = unanswered.due == Due::AcceptanceOfOddBcs && unanswered.overdue(piece).is_some();
+            self.missed_odd_bcs |= is_ignored && notes.is_judged && piece.has_escape_in_bcs();
             unanswered.check_silence(piece, notes);
             self.spare += 1;
             due = Due::Either;
@@ -122,6 +141,10 @@ impl Answers {
                 notes.rule_resting(requirement, IN_TIME, Some("D-Response-negative".into()), rests_on);
             }
             Due::Refusal(_) => awaited.check_time("D-Response-negative", piece, notes),
+            Due::AcceptanceOfOddBcs => {
+                notes.disturbed();
+                self.missed_odd_bcs = rests_on.is_none();
+            }
             Due::Either if !self.is_taken => notes.disturbed(),
             Due::Either => {}
         }
@@ -143,6 +166,9 @@ impl Answers {
                 self.accepted("the response", piece, notes)
             }
             Some(&code::END_ACCESS) if awaits_response => awaited.since = None,
+            // A repeat that its timer has caused leaves too late to have held the answer up.
+            _ if !is_new
+                && awaited.since.is_some_and(|since| piece.start.since(since).least > LATE_REPEAT) => {}
             // The line was not free for the answer.
             _ => awaited.since = awaited.since.map(|_| piece.end),
         }
@@ -155,6 +181,9 @@ impl Answers {
             return;
         }
         self.is_taken = true;
+        if std::mem::take(&mut self.missed_odd_bcs) {
+            notes.line_breach("ETP-06", IN_TIME, format!("{answer} only to a repeat of the same octets"));
+        }
         awaited.check_time(answer, piece, notes);
     }
 
@@ -185,13 +214,19 @@ impl Answers {
 impl Awaited {
     /// The requirement that is broken if nothing has come before `next`, and by how long.
     fn overdue(self, next: &Piece) -> Option<(&'static str, Duration)> {
-        let (Due::Acceptance(requirement) | Due::Refusal(requirement)) = self.due else { return None };
+        let requirement = match self.due {
+            Due::Acceptance(requirement) | Due::Refusal(requirement) => requirement,
+            Due::AcceptanceOfOddBcs => "ETP-06",
+            Due::Either => return None,
+        };
         let waited = next.start.since(self.since?).least;
         (waited > RETRY_TIME).then_some((requirement, waited))
     }
 
     fn check_silence(self, next: &Piece, notes: &mut Notes) {
-        if let Some((requirement, waited)) = self.overdue(next) {
+        if let Some((requirement, waited)) = self.overdue(next)
+            && self.due != Due::AcceptanceOfOddBcs
+        {
             let expected = if matches!(self.due, Due::Refusal(_)) { REFUSAL } else { IN_TIME };
             notes.line_breach(requirement, expected, format!("no answer in {waited}"));
         }

@@ -127,12 +127,12 @@ impl Conduct {
         self.start_up.device_framed();
         let rests_on = self.bare_form_in_doubt();
         let mut notes = notes.judging(notes.is_judged && !self.is_open);
+        self.answers.device_sent(frame, is_new, piece, &mut notes);
         if is_new {
-            self.repeats.device_sent(frame, piece, &mut notes);
+            self.repeats.device_sent(frame, piece, self.answers.is_waiting(), &mut notes);
         } else {
             self.repeats.device_repeated(frame, piece, rests_on, &mut notes);
         }
-        self.answers.device_sent(frame, is_new, piece, &mut notes);
         self.is_open |= self.is_astray();
     }
 

@@ -92,7 +92,8 @@ impl Repeats {
         }
     }
 
-    pub fn device_sent(&mut self, frame: Numbered, piece: &Piece, notes: &mut Notes) {
+    /// `is_crossed` says that a frame of the rig was on its way as this one left.
+    pub fn device_sent(&mut self, frame: Numbered, piece: &Piece, is_crossed: bool, notes: &mut Notes) {
         let may_interrupt = matches!(frame.data.first(), Some(&(code::ABORT | code::EXCEPTION)));
         if let Some(last) = self.last.filter(|last| last.answered.is_none() && !may_interrupt) {
             if last.is_crossed && last.command.has_poll_flag() {
@@ -110,7 +111,7 @@ impl Repeats {
             end: piece.end,
             answered: None,
             refused: None,
-            is_crossed: false,
+            is_crossed,
             is_asked_again: false,
         });
     }

@@ -79,10 +79,8 @@ impl StartUp {
         }
     }
 
-    /// Inside an association, noise is the link's to charge.
     fn check_noise(&self, noise: &Piece, notes: &mut Notes) {
         if let Some((requirement, end)) = self.last_signal
-            && !notes.is_judged
             && noise.start.since(end).most < ATTACHED
         {
             notes.judging(true).line_breach(requirement, "the signal alone", "other octets behind it".into());
