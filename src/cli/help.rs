@@ -18,7 +18,7 @@ pub const PROGRAM: &str = concat!(
     "Examples:
   stutel-rig run --reference                 # every suite, against the built-in devices
   stutel-rig init                            # finds a device, and writes bench.toml
-  stutel-rig run --bench bench.toml --quick  # the cases with no long wait
+  stutel-rig run --bench bench.toml --quick  # the cases that catch most in two minutes
 
 NO_COLOR turns colours off. Output that goes to no terminal is plain.
 
@@ -43,6 +43,10 @@ pub const LIST: &str = "Examples:
   stutel-rig list --role st
   stutel-rig list --bench bench.toml --quick --json";
 
+pub const PAPERWORK: &str = "\
+Examples:
+  stutel-rig paperwork --bench bench.toml --out papers";
+
 pub const CHECK: &str = "Examples:
   stutel-rig check bench.toml mine.toml
   stutel-rig check suites --json
@@ -60,6 +64,28 @@ pub const DIFF: &str = "Examples:
   stutel-rig diff first second
 
 The exit code is 1 if B fails a requirement that A did not.";
+
+pub const CONSOLE: &str = "Examples:
+  stutel-rig console --bench bench.toml
+  stutel-rig console --reference --role udt        # needs no device
+  stutel-rig console --bench bench.toml < steps.txt
+
+`help` at its prompt shows what can be typed. From a pipe, the exit codes are those of `run`.";
+
+pub const EXPLAIN: &str = "Examples:
+  stutel-rig explain ETP-07
+  stutel-rig explain end-access
+  stutel-rig explain ack --role tap-terminal";
+
+pub const ENCODE: &str = "Examples:
+  stutel-rig encode udt poll
+  stutel-rig encode st end-access defect=bad-bcs
+  stutel-rig encode udt message 'element=md(prio=urgent size=40)'";
+
+pub const DISSECTOR: &str = "Examples:
+  stutel-rig dissector > stutel-rig.lua
+
+Put the file among Wireshark's personal Lua plugins, or give it with -X lua_script:FILE.";
 
 pub const DECODE: &str = "Examples:
   stutel-rig decode stutel-rig-out               # the traffic of a run

@@ -4,9 +4,13 @@
 //! file only lists the commands and calls the chosen one.
 
 mod check;
+mod console;
 mod decode;
 mod diff;
+mod dissector;
 mod doctor;
+mod encode;
+mod explain;
 mod failure;
 mod faults;
 mod flash;
@@ -18,11 +22,14 @@ mod interrupt;
 mod list;
 mod monitor;
 mod output;
+mod paperwork;
 mod printer;
 mod progress;
+mod reference;
 mod report;
 mod run;
 mod sim;
+mod subject;
 mod terminal;
 
 pub use faults::{Caught, try_fault};
@@ -45,15 +52,30 @@ enum Command {
     /// Show the cases, their expected durations and the requirements that they check
     #[command(after_help = help::LIST)]
     List(list::Arguments),
+    /// Write the maker's statement, the test plan and a draft of the waivers for a bench
+    #[command(after_help = help::PAPERWORK)]
+    Paperwork(paperwork::Arguments),
     /// Check suite, bench and waiver files, touching no device
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),
     /// Make the reports again from a run's record, merge several, or verify one
     #[command(after_help = help::REPORT)]
     Report(report::Arguments),
-    /// Show what changed between two runs
+    /// Show what changed between two runs, or compare three or more
     #[command(after_help = help::DIFF)]
     Diff(diff::Arguments),
+    /// Talk to a device by hand, a step at a time
+    #[command(after_help = help::CONSOLE)]
+    Console(console::Arguments),
+    /// Describe a requirement, a case or a message
+    #[command(after_help = help::EXPLAIN)]
+    Explain(explain::Arguments),
+    /// Print the octets of a message, as hex
+    #[command(after_help = help::ENCODE)]
+    Encode(encode::Arguments),
+    /// Print a Wireshark dissector for the rig's captures
+    #[command(after_help = help::DISSECTOR)]
+    Dissector(dissector::Arguments),
     /// Decode hex text, raw octets, a capture or a run's record
     #[command(after_help = help::DECODE)]
     Decode(decode::Arguments),
@@ -90,9 +112,14 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
         Command::List(arguments) => list::run(arguments),
+        Command::Paperwork(arguments) => paperwork::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
+        Command::Console(arguments) => console::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
+        Command::Encode(arguments) => encode::run(arguments),
+        Command::Dissector(arguments) => dissector::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Monitor(arguments) => monitor::run(arguments),
         Command::Flash(arguments) => flash::run(arguments),

@@ -1,6 +1,9 @@
 //! One attempt at a case: it feeds inputs to the stage, gives the steps their turns, and decides
 //! what a halt means for the rest.
 
+pub(super) mod manual;
+
+use super::background::History;
 use super::findings::{Comparison, Position};
 use super::flow::{Flow, Turn};
 use super::halt::Halt;
@@ -33,6 +36,7 @@ pub struct Attempt<'a> {
     started: Instant,
     flow: Flow<'a>,
     stage: Stage<'a>,
+    history: History<'a>,
     given: Given,
     state: State,
 }
@@ -61,7 +65,8 @@ impl<'a> Attempt<'a> {
     ) -> Self {
         let flow = Flow::new(&case.steps);
         let stage = Stage::new(protocol, conditions, position(case, &flow, started));
-        Self { case, started, flow, stage, given: Given::default(), state: State::Running }
+        let history = History::new(protocol, conditions);
+        Self { case, started, flow, stage, history, given: Given::default(), state: State::Running }
     }
 
     pub fn handle(&mut self, input: &Input) {
@@ -88,7 +93,10 @@ impl<'a> Attempt<'a> {
                 let observations = stage.line.quiet(*until);
                 stage.observe(observations);
             }
-            Event::Reply(line) => self.flow.take_reply(line),
+            Event::Reply(line) => {
+                stage.dialogue.take_reply(line);
+                self.flow.take_reply(line);
+            }
             Event::Lines(levels) => self.flow.take_levels(levels.clone()),
             Event::Log(_) => {}
             Event::Crash(crash) => self.crashed(crash),
@@ -112,7 +120,8 @@ impl<'a> Attempt<'a> {
                 return self.counted(output);
             }
             if !self.is_running() {
-                return self.watch_for_a_crash();
+                let closing = self.stage.dialogue.closing_output(self.stage.findings.all());
+                return closing.unwrap_or_else(|| self.watch_for_a_crash());
             }
             let Some(step_wake) = self.give_turn() else { continue };
             // One message at a time, so that each `auto` step holds for the very next message.
@@ -129,18 +138,19 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    pub fn finish(self) -> AttemptResult {
+    pub fn finish(mut self) -> AttemptResult {
+        self.history.complete(self.stage.findings.all_mut(), self.case);
         let finished = self.finished_requirements();
         let ending = match self.state {
             State::Running => Ending::Interrupted,
             State::Ending(ending) | State::Abandoned(ending) => ending,
         };
-        let Stage { conditions, line, findings, .. } = self.stage;
-        AttemptResult {
+        let Stage { conditions, line, findings, dialogue, .. } = self.stage;
+        dialogue.settle(AttemptResult {
             exposure: conditions.has_real_line.then(|| line.exposure()),
             restarts: line.heard.restarts,
             ..findings.into_result(ending, finished)
-        }
+        })
     }
 
     /// The steps are over, but the rig's last octets may yet bring the device down.
@@ -183,6 +193,7 @@ impl<'a> Attempt<'a> {
             Ok(Turn::Waiting(wake)) => return Some(wake),
             Ok(Turn::Again) => {}
             Ok(Turn::Done(mark)) => {
+                self.history.note(step, mark.as_deref(), self.stage.now());
                 self.stage.marks.leave(step, mark.map(|mark| *mark));
                 self.flow.complete_step();
             }
@@ -307,6 +318,10 @@ impl<'a> Attempt<'a> {
     }
 
     fn end_in_silence(&mut self) {
+        // The device may have been waiting for a rig that was paused.
+        if let Some(stall) = self.stage.findings.stall() {
+            return self.end(Ending::Void(stall.clone()));
+        }
         let Stage { conditions, line, .. } = &self.stage;
         let catalogue = self.stage.protocol.catalogue();
         let role = conditions.role.clone();
@@ -323,7 +338,7 @@ impl<'a> Attempt<'a> {
                 count: line.heard.octets,
                 first: line.heard.first_octets.clone(),
                 role,
-                protocol: catalogue.name.into(),
+                protocol: catalogue.title().into(),
                 serial: conditions.serial,
             }
         };

@@ -28,6 +28,8 @@
 //! | File | Knows |
 //! |---|---|
 //! | `attempt` | How the others fit together |
+//! | `attempt/manual` | How to take steps a few at a time, for the console |
+//! | `background` | What the rig did, and what else a reader needs beside a miss |
 //! | `flow` | Which step is next |
 //! | `steps` | What each kind of step does with one turn |
 //! | `halt` | Why a step cannot go on |
@@ -35,10 +37,12 @@
 //! | `line`, `inbox` | what was heard, and what is to leave; |
 //! | `marks` | what earlier steps left; |
 //! | `findings` | what was checked, and what a miss would rest on |
+//! | `operator` | What a person was asked, and what they say of a miss |
 //! | `values`, `matching` | What a step's values come to, and whether fields fit them |
 //! | `window`, `span` | What a step's window comes to, and where a time lies in it |
 
 mod attempt;
+mod background;
 mod findings;
 mod flow;
 mod halt;
@@ -46,6 +50,7 @@ mod inbox;
 mod line;
 mod marks;
 mod matching;
+mod operator;
 mod output;
 mod span;
 mod stage;
@@ -57,4 +62,5 @@ mod window;
 mod tests;
 
 pub use attempt::Attempt;
+pub use attempt::manual::Manual;
 pub use output::{Output, Request, Wake};

@@ -8,6 +8,9 @@ use std::fmt;
 /// How far a wrong timer or a late frame is off. With no declared tolerance, a time fails beyond 20 %.
 pub const TIME_ERROR: f64 = 0.3;
 
+/// The name of whatever is no sound frame.
+pub const NOISE: &str = "noise";
+
 /// What a device does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Act {
@@ -136,14 +139,22 @@ impl fmt::Display for Change {
     }
 }
 
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Started => f.write_str("after starting"),
+            Self::Sent(kind) => write!(f, "after sending {kind}"),
+            Self::Heard(kind) => write!(f, "after hearing {kind}"),
+            Self::Asked(verb) => write!(f, "after the request {verb}"),
+        }
+    }
+}
+
 impl fmt::Display for When {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Always => f.write_str("always"),
-            Self::In(State::Started) => f.write_str("after starting"),
-            Self::In(State::Sent(kind)) => write!(f, "after sending {kind}"),
-            Self::In(State::Heard(kind)) => write!(f, "after hearing {kind}"),
-            Self::In(State::Asked(verb)) => write!(f, "after the request {verb}"),
+            Self::In(state) => state.fmt(f),
             Self::Only(count) => write!(f, "on occasion {count}"),
         }
     }

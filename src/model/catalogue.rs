@@ -81,6 +81,14 @@ impl FieldSpec {
     }
 }
 
+/// Neighbouring octets of a frame that make the same fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub range: std::ops::Range<usize>,
+    /// Empty for what is fixed, or follows from the rest.
+    pub names: Vec<&'static str>,
+}
+
 /// The group of what proves no device is there, since a wrong bit rate gives it too.
 pub const JUNK: &str = "junk";
 
@@ -208,6 +216,9 @@ pub trait Description: Debug + Sync {
 
     /// Refuses a message that cannot be sent, whatever its unknown values turn out to be.
     fn check_send(&self, message: &'static str, fields: &[PlannedField]) -> Result<(), Box<dyn Error>>;
+
+    /// Refuses a message that could never be seen with these fields.
+    fn check_expect(&self, wanted: &Message) -> Result<(), Box<dyn Error>>;
 }
 
 #[derive(Clone, Debug, Default)]

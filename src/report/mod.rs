@@ -6,21 +6,25 @@
 mod command;
 pub mod console;
 mod detail;
+mod dialogue;
 pub mod diff;
+mod difference;
 mod facts;
+pub mod glossary;
 pub mod html;
 pub mod json;
 pub mod junit;
+pub mod live;
 mod log;
-mod outcome;
+pub mod outcome;
 pub mod reasons;
 pub mod text;
 mod timing;
 mod tone;
-mod trace;
+pub mod trace;
 pub mod verification;
 pub mod words;
 
 pub use command::suite_file_name;
-pub use detail::explain;
+pub use detail::{explain, finding_rows};
 pub use tone::Tone;

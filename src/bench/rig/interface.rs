@@ -1,5 +1,6 @@
 //! The one trait between the runner and the world.
 
+use crate::bench::control::Heading;
 use crate::bench::device::BenchError;
 use crate::engine::{Request, Wake};
 use crate::model::{Conditions, Input, Levels};
@@ -16,6 +17,9 @@ pub trait Rig: Send {
     /// A later [`Self::wait`] gives the reply.
     fn ask(&mut self, request: &Request);
 
+    /// The requests that follow are for this case.
+    fn introduce(&mut self, _heading: Heading) {}
+
     fn lines(&mut self, set: &Levels) -> Input;
 
     fn wait(&mut self, wake: Wake) -> Input;
@@ -28,6 +32,9 @@ pub trait Rig: Send {
     fn begin_case(&mut self) -> Result<bool, BenchError> {
         Ok(false)
     }
+
+    /// An attempt at the case with this id begins.
+    fn begin_attempt(&mut self, _case: &str) {}
 
     /// Starts a device that seems to hang again, by whatever means the bench has: its program, a
     /// reset or its power. False if the bench has none.

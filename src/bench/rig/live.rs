@@ -9,12 +9,12 @@ use super::life::Life;
 use super::owed::OwedReply;
 use super::trouble::{Call, LostPort};
 use crate::bench::config::{Bench, LineSetup};
-use crate::bench::control::{Controller, RESET};
+use crate::bench::control::{Controller, Heading, RESET};
 use crate::bench::device::{BenchError, DYING_TIME, DeviceExited, Ports, Station};
 use crate::bench::host::{Signals, priority};
 use crate::bench::transport::{self, Arrival, LARGEST_DATAGRAM, REOPENING_PAUSE, Stamps, Wire};
 use crate::engine::{Request, Wake};
-use crate::model::{Carrier, Conditions, ControlKind, Event, Input, Levels, LineErrors, Trouble};
+use crate::model::{Burst, Carrier, Conditions, ControlKind, Event, Input, Levels, LineErrors, Trouble};
 use crate::time::{Duration, Instant};
 use std::collections::VecDeque;
 use std::io;
@@ -57,6 +57,7 @@ pub(super) struct Live {
     /// The device has spoken since it was last started or reset. Until then its line may well glitch.
     is_line_up: bool,
     controller: Controller,
+    heading: Heading,
     reset: Option<Reset>,
     /// `None` where each case starts with a handshake.
     owed: Option<OwedReply>,
@@ -112,7 +113,11 @@ impl Rig for Live {
         }
         self.ready.retain(|input| !matches!(input.event, Event::Reply(_)));
         self.asked_at = self.now();
-        self.controller.ask(request);
+        self.controller.ask(&self.heading.put_above(request));
+    }
+
+    fn introduce(&mut self, heading: Heading) {
+        self.heading = heading;
     }
 
     fn lines(&mut self, set: &Levels) -> Input {
@@ -218,6 +223,7 @@ impl Live {
             wire: Some(ports.wire),
             is_line_up: !bench.is_switched() && !bench.starts_device(),
             controller: ports.controller,
+            heading: Heading::default(),
             reset: None,
             owed: bench.protocol.probes().is_none().then(OwedReply::default),
             ready: VecDeque::new(),
@@ -336,14 +342,15 @@ impl Live {
     }
 
     /// The read was called at `before`, and returned at `after`.
-    fn note_arrival(&mut self, Arrival { count, ttl }: Arrival, before: Instant, after: Instant) {
+    fn note_arrival(&mut self, Arrival { count, ttl, port }: Arrival, before: Instant, after: Instant) {
         self.reset.take_if(|reset| reset.is_answered);
         self.life.hear();
         self.is_line_up = true;
         if let Some(owed) = &mut self.owed {
             owed.received(after);
         }
-        self.ready.push_back(self.stamps.received(self.buffer[..count].into(), ttl, self.empty_at, after));
+        let burst = self.stamps.burst(self.buffer[..count].into(), self.empty_at, after);
+        self.ready.push_back(self.stamps.input(after, Event::Received(Burst { ttl, port, ..burst })));
         // A read of a stream that leaves room has taken all that had come before it was called.
         if self.line.carrier == Carrier::Stream && count < self.buffer.len() / 2 {
             self.empty_at = before;

@@ -1,7 +1,8 @@
 //! MONP as the engine and the runner meet it.
 
-use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3};
-use super::{coding, faults, observer, reference, suites, tester};
+use super::catalogue::{CATALOGUE, ROLE, TFG1, TFG3, lacks_test_group};
+use super::wire::{ALERT, CALL_TYPE};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Message, Observer, Protocol,
     SettingError, Settings, SuiteFiles, Tester, Unsendable,
@@ -48,6 +49,12 @@ impl Protocol for Monp {
         Ok(tester::build(element)?)
     }
 
+    fn hazard(&self, message: &Message, conditions: &Conditions, _: &[String]) -> Option<String> {
+        let call_type = message.text(CALL_TYPE.name);
+        let is_urgent_call = matches!(call_type, Some("emergency" | "imminent-peril" | "emergency-private"));
+        lacks_test_group(conditions).filter(|_| is_urgent_call || message.name == ALERT)
+    }
+
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {
         if role != ROLE {
             return None;
@@ -77,5 +84,9 @@ impl Protocol for Monp {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }

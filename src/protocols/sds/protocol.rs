@@ -1,7 +1,7 @@
 //! SDS as the engine and the runner meet it.
 
-use super::catalogue::{self, CATALOGUE, NUMBER, ROLE};
-use super::{coding, faults, observer, reference, suites, tester};
+use super::catalogue::{self, CATALOGUE, GROUP, NUMBER, ROLE};
+use super::{coding, explore, faults, observer, reference, suites, tester};
 use crate::model::{
     Catalogue, Character, Coding, Conditions, Device, FaultInfo, Hearing, Observer, Protocol, Settings,
     SuiteFiles, Tester,
@@ -16,11 +16,11 @@ impl Protocol for Sds {
     }
 
     fn observer(&self, conditions: &Conditions) -> Box<dyn Observer> {
-        Box::new(observer::SdsObserver::new(&conditions.settings, false))
+        Box::new(observer::SdsObserver::new(conditions, false))
     }
 
     fn listener(&self, conditions: &Conditions, _: Hearing) -> Box<dyn Observer> {
-        Box::new(observer::SdsObserver::new(&conditions.settings, true))
+        Box::new(observer::SdsObserver::new(conditions, true))
     }
 
     fn peer(&self, _: &str) -> &'static str {
@@ -45,7 +45,11 @@ impl Protocol for Sds {
     fn reference_settings(&self) -> Settings {
         let inferred = CATALOGUE.readings.iter().filter(|reading| reading.inferred);
         Settings {
-            texts: [(NUMBER.into(), catalogue::ANY_NUMBER.into())].into(),
+            texts: [
+                (NUMBER.into(), catalogue::ANY_NUMBER.into()),
+                (GROUP.into(), catalogue::ANY_GROUP.into()),
+            ]
+            .into(),
             readings: inferred.map(|reading| (reading.name.into(), reading.forms[1].into())).collect(),
             ..Settings::default()
         }
@@ -65,5 +69,9 @@ impl Protocol for Sds {
 
     fn probes(&self) -> Option<&'static str> {
         Some(include_str!("probes.toml"))
+    }
+
+    fn explore(&self, conditions: &Conditions, case_id: &str, seed: u64) -> Option<String> {
+        Some(explore::suite(conditions, case_id, seed))
     }
 }

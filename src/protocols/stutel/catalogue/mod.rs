@@ -2,12 +2,14 @@
 
 use strum::VariantNames;
 pub mod controls;
+mod meanings;
 pub mod messages;
 mod roles;
 
 pub use roles::{ST, UDT};
 
 use super::wire::{BIT_RATE, MAX_ELEMENT};
+use crate::model::operator::OPERATOR;
 use crate::model::{
     Catalogue, Conditions, ControlKind, DeclaredSpec, Departure, MeansSpec, PremiseSpec, ReadingSpec,
     TimerSpec,
@@ -48,6 +50,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     features: &["alarm", "flash", "urgent", "binary-body", "several-recipients"],
     means: vec![
         MeansSpec { name: "uplink", lack: lacks_uplink },
+        MeansSpec { name: OPERATOR, lack: controls::lacks_operator },
         MeansSpec { name: "machine-control", lack: lacks_machine },
         MeansSpec { name: "long-t3", lack: lacks_long_t3 },
     ],
@@ -58,6 +61,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         advice: "the UDT may be full of the rig's downlinks: empty its store, and run again",
     }],
     layouts: sdp::Element::VARIANTS.into(),
+    meanings: [meanings::MEANINGS, sdp::MEANINGS].concat(),
     untestable: "the request to send unencrypted (clauses 11 and 15.2), which has no coding, and the V.28 levels",
     ..Catalogue::default()
 });

@@ -34,6 +34,7 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         commanded: Vec::new(),
         has_real_line: false,
         crash_watch: Duration::ZERO,
+        guides_operator: false,
     };
     let mut observer = StutelObserver::new(&conditions);
     let mut out = Vec::new();
@@ -41,7 +42,13 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         for octets in octets.chunks(chunk) {
             observer.feed(
                 *from,
-                &Burst { octets: octets.into(), earliest: Instant::START, latest: Instant::START, ttl: None },
+                &Burst {
+                    octets: octets.into(),
+                    earliest: Instant::START,
+                    latest: Instant::START,
+                    ttl: None,
+                    port: None,
+                },
                 &mut out,
             );
         }
