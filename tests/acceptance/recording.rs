@@ -14,7 +14,7 @@ use stutel_rig::internal::runner::{Job, Report};
 use stutel_rig::internal::suite::Suite;
 use stutel_rig::internal::{project, protocols};
 
-const BENCH: &str = r#"
+pub const BENCH: &str = r#"
 [device]
 name = "Example UDT"
 maker = "Example maker"
@@ -78,6 +78,10 @@ impl Recording {
 
     pub fn only(self, requirements: &str) -> Self {
         self.with(|it| it.selection.requirements = requirements.split(',').map(Into::into).collect())
+    }
+
+    pub fn cases(self, ids: &[&str]) -> Self {
+        self.with(|it| it.selection.cases = ids.iter().map(ToString::to_string).collect())
     }
 
     pub fn shard(self, index: usize) -> Self {

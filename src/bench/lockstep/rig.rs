@@ -101,6 +101,7 @@ impl Lockstep {
             commanded: Vec::new(),
             has_real_line: false,
             crash_watch: CRASH_WATCH,
+            guides_operator: false,
         }
     }
 
@@ -149,7 +150,7 @@ impl Launcher {
         let first_limit = limit.map(|limit| limit.max(boot_time));
         self.processor
             .lend(|| Program::start(&command, &self.log, &self.signals))
-            .and_then(|program| ProgramDevice::start(program, self.carrier(), [first_limit, limit], now))
+            .and_then(|program| ProgramDevice::start(program, self.carrier(), first_limit, limit, now))
             .map_err(|stopped| BenchError::Trouble(Trouble::other(stopped)))
     }
 }
