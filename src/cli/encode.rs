@@ -53,7 +53,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
 /// The shell has taken away the quotes around a value that has spaces.
 fn with_quotes(field: &str) -> String {
     match field.split_once('=') {
-        Some((key, value)) if !value.starts_with(['"', '{', '[']) && !value.ends_with(')') => {
+        Some((key, value)) if !value.starts_with(['"', '{', '[']) && !value.contains(['(', ')']) => {
             let is_one_word = split(value).is_ok_and(|words| words == [value]);
             if is_one_word { field.into() } else { format!("{key}={}", quoted(value)) }
         }

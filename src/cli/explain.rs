@@ -5,7 +5,7 @@
 use super::failure::Failure;
 use super::subject::{SuiteOption, serves, table_header};
 use super::terminal::say;
-use crate::bench::Bench;
+use crate::bench::{Bench, Signals, WhenBusy};
 use crate::document::{Problem, Source};
 use crate::judge::{Exit, replay};
 use crate::model::text::{listed, normal_name, suggest};
@@ -13,9 +13,10 @@ use crate::model::{Character, Conditions, FLAW, Message, Place, Protocol, Requir
 use crate::plan::{Selection, narrow};
 use crate::project::{find_role, load_for};
 use crate::protocols::Sources;
+use crate::record::Entry;
 use crate::report::glossary;
 use crate::report::trace::{self, Row, What};
-use crate::runner::Job;
+use crate::runner::{Job, Report};
 use crate::suite::{Action, Case, Operand, Step, Suite};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -174,9 +175,15 @@ impl Library {
         let bench = Bench::reference(protocol, suite.role, Character::default());
         let mut job = Job::unestimated(bench, suite.clone(), &Selection::default());
         narrow(&mut job.head.cases, |id| *id == case.info.id);
-        let run = job.run_in_memory();
-        let attempt = run.attempts_at(&case.info.id).first()?;
-        let conditions = run.head.conditions.clone();
+        // A run's own record drops the inputs of an attempt that passed.
+        let mut first = None;
+        job.run(0, job.bench.open(&Signals::default(), WhenBusy::Wait), &mut |report| {
+            if let Report::Entry(Entry::Attempt(attempt)) = report {
+                first.get_or_insert(attempt);
+            }
+        });
+        let attempt = &first?;
+        let conditions = job.head.conditions;
         let requests = replay(case, protocol, &conditions, attempt)?.requests;
         let rows = trace::rows(protocol, &conditions, attempt, &requests, attempt.ended);
         let lines = rows.iter().map(|row| row.spelled(attempt.started, protocol.catalogue())).collect();

@@ -3,8 +3,8 @@
 use super::marks::Mark;
 use crate::model::parts::{holders, read_alone};
 use crate::model::{
-    Act, Background, Catalogue, Conditions, Contents, Difference, Expected, FLAW, Finding, Landmark, Marked,
-    Message, Moment, NamedValue, Observed, Protocol, Value, Wanted, When,
+    ANY_MESSAGE, Act, Background, Catalogue, Conditions, Contents, Difference, Expected, FLAW, Finding,
+    Landmark, Marked, Message, Moment, NamedValue, Observed, Protocol, Value, Wanted, When,
 };
 use crate::suite::{Action, Case, Step};
 use crate::time::Instant;
@@ -40,6 +40,10 @@ impl<'a> History<'a> {
             _ => Vec::new(),
         };
         self.done.extend(acts.into_iter().map(|act| Done { at, step: step.number, act }));
+    }
+
+    pub fn forget(&mut self) {
+        self.done.clear();
     }
 
     /// The request without its reply. `None` if it only asks a question.
@@ -206,22 +210,29 @@ impl Glossary<'_> {
         }
     }
 
-    /// A mark that different kinds of step set is left to its name.
+    /// Several steps may set one mark. Those up to the finding's own count, or else all of them.
     fn add_mark(&mut self, mark: &str) {
         let steps = self.case.steps.iter().flat_map(Step::and_inner);
-        let setting: Vec<&Step> = steps.filter(|step| step.mark.as_deref() == Some(mark)).collect();
-        let is_earlier = |step: &&&Step| self.step.is_some_and(|number| step.number < number);
-        let earlier: Vec<&Step> = setting.iter().filter(is_earlier).copied().collect();
-        let mut meanings = if earlier.is_empty() { setting } else { earlier }.into_iter().map(marked);
-        if let Some(Some(first)) = meanings.next()
-            && meanings.all(|other| other.as_ref() == Some(&first))
-            && self.background.marked(mark).is_none()
-        {
-            if let Marked::Received(kind) = &first {
-                self.add_group(kind);
-            }
-            self.background.marks.push((mark.into(), first));
+        let mut setting: Vec<&Step> = steps.filter(|step| step.mark.as_deref() == Some(mark)).collect();
+        let is_earlier = |step: &&Step| self.step.is_some_and(|number| step.number <= number);
+        if setting.iter().any(is_earlier) {
+            setting.retain(is_earlier);
         }
+        let meaning = setting.into_iter().map(marked).reduce(in_common).flatten();
+        let Some(meaning) = meaning.filter(|_| self.background.marked(mark).is_none()) else { return };
+        if let Marked::Received(kind) = &meaning {
+            self.add_group(kind);
+        }
+        self.background.marks.push((mark.into(), meaning));
+    }
+}
+
+fn in_common(one: Option<Marked>, other: Option<Marked>) -> Option<Marked> {
+    match (one?, other?) {
+        (one, other) if one == other => Some(one),
+        (Marked::Sent(_), Marked::Sent(_)) => Some(Marked::Sent(ANY_MESSAGE.into())),
+        (Marked::Received(_), Marked::Received(_)) => Some(Marked::Received(ANY_MESSAGE.into())),
+        _ => None,
     }
 }
 

@@ -7,6 +7,9 @@ use super::comparison::Contents;
 use super::message::Value;
 use serde::{Deserialize, Serialize};
 
+/// The kind that every message is of.
+pub const ANY_MESSAGE: &str = "any";
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Background {

@@ -75,17 +75,21 @@ fn changes<'m>(original: &'m [Message], altered: &[Message]) -> Vec<&'m (&'stati
         return Vec::new();
     }
     let mut changed = Vec::new();
+    let mut is_resized = false;
     for (before, after) in original.iter().zip(altered) {
         for field in before.fields.iter().filter(|(name, _)| ![FLAW, NOTE].contains(name)) {
-            let is_changed = match (&field.1, after.get(field.0)) {
+            let Some(new) = after.get(field.0).filter(|new| **new != field.1) else { continue };
+            match (&field.1, new) {
                 // A flag of an observer only judges the rest.
-                (Value::Bool(_), _) | (_, None) => false,
-                // Another length shows that the bit is of a length, and not of the octets themselves.
-                (Value::Octets(old), Some(Value::Octets(new))) => old != new && old.len() == new.len(),
-                (old, Some(new)) => old != new,
-            };
-            changed.extend(is_changed.then_some(field));
+                (Value::Bool(_), _) => continue,
+                // The bit is of a length, and not of the octets themselves.
+                (Value::Octets(old), Value::Octets(new)) if old.len() != new.len() => continue,
+                (Value::Text(old), Value::Text(new)) => is_resized |= old.len() != new.len(),
+                _ => {}
+            }
+            changed.push(field);
         }
     }
-    if changed.len() > MOST_CHANGED { Vec::new() } else { changed }
+    let has_shifted = changed.len() > MOST_CHANGED || (is_resized && changed.len() > 1);
+    if has_shifted { Vec::new() } else { changed }
 }

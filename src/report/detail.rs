@@ -55,7 +55,8 @@ pub(super) fn rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Ro
         ));
     }
     if let Some(miss) = reason.miss() {
-        rows.extend(reasons::mistiming(miss).map(|lead| ("time", lead)));
+        let lead = reasons::mistiming(miss).or_else(|| words::certain_mistiming(&miss.finding));
+        rows.extend(lead.map(|lead| ("time", lead)));
         rows.extend(finding_rows(&miss.finding));
         let tries = tries(&miss.finding, attempts);
         if tries.len() > 1 {

@@ -93,7 +93,7 @@ fn of_field(catalogue: &Catalogue, owner: &str, field: &FieldSpec, remark: &str)
 
 fn values(field: &FieldSpec) -> String {
     let kind = match field.kind {
-        Type::Int(i64::MAX) => "a number".into(),
+        Type::Int(most) if most == i64::MAX || !field.names.is_empty() => "a number".into(),
         Type::Int(most) => format!("a number up to {most}"),
         Type::Signed(most) => format!("a number from {} to {most}", -most - 1),
         Type::Bool => "true or false".into(),

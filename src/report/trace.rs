@@ -118,6 +118,12 @@ pub fn rows(
 
 /// A babbling device would bury everything else, so a third piece of junk is only counted.
 fn add_row(rows: &mut Vec<Row>, row: Row, catalogue: &Catalogue) {
+    // So would a question that is asked again until its answer is right. The last answer is the one judged.
+    if let What::Reply(reply) = &row.what {
+        rows.pop_if(
+            |last| matches!(&last.what, What::Reply(earlier) if earlier == reply && reply.contains('=')),
+        );
+    }
     let Some(junk) = row.of_device().map(|seen| seen.message.name).filter(|name| catalogue.is_junk(name))
     else {
         return rows.push(row);

@@ -4,9 +4,9 @@
 use super::difference;
 use crate::model::text::{brief, brief_hex, counted, listed};
 use crate::model::{
-    Act, Assumption, BOOT_TIME, Background, Cap, Contents, Crash, Difference, Expected, FLAW, Finding,
-    Landmark, Lapse, Levels, LineErrors, Marked, Measurement, Moment, Observed, Outcome, Silence, TimeLimit,
-    Unsettled, Value, Wanted, When,
+    ANY_MESSAGE, Act, Assumption, BOOT_TIME, Background, Cap, Contents, Crash, Difference, Expected, FLAW,
+    Finding, Landmark, Lapse, Levels, LineErrors, Marked, Measurement, Moment, Observed, Outcome, Silence,
+    TimeLimit, Unsettled, Value, Wanted, When,
 };
 
 /// A silence that forbids more kinds of message than this is just called silence.
@@ -17,15 +17,18 @@ const MOST_OCTETS_SHOWN: usize = 16;
 /// Of a field that the rig sent. The frames below show more.
 const MOST_OCTETS_SENT: usize = 8;
 const LONGEST_TEXT_SENT: usize = 40;
-/// The group of every message.
-const ANY: &str = "any";
+const LONGEST_CONTENTS: usize = 160;
 
 /// A miss on one line: what the device had to do, and what it did.
 pub fn miss(finding: &Finding) -> String {
-    if finding.divergence().is_some() {
-        return format!("saw {}", seen(finding));
+    if let Some(text) = wrong_octets(finding) {
+        return format!("saw {text}");
     }
-    let mut text = format!("expected {}; saw {}", expected(finding), seen(finding));
+    let mut text = wrong_field(finding)
+        .unwrap_or_else(|| format!("expected {}; saw {}", expected(finding), seen(finding)));
+    if let Some(lead) = certain_mistiming(finding) {
+        text = format!("{lead}: {text}");
+    }
     // A time and a crash name their own, and a rule holds whatever the rig did.
     let is_crash = matches!(finding.seen, Observed::Crash { .. });
     let has_stimulus = finding.step.is_some() && finding.measured.is_none() && !is_crash;
@@ -34,6 +37,34 @@ pub fn miss(finding: &Finding) -> String {
         text += &format!(" (the rig last {})", deed(act, &finding.background));
     }
     text
+}
+
+/// Where a step wants much of a message or a reply, only the field that is wrong.
+fn wrong_field(finding: &Finding) -> Option<String> {
+    let Difference::Field { name: field, seen, wanted } = finding.seen.difference()? else { return None };
+    let owner = match (&finding.seen, chosen(finding)) {
+        (Observed::Differing { name, .. }, Expected::Message { fields, .. }) if fields.len() > 1 => {
+            name.clone()
+        }
+        (Observed::Differing { name, .. }, Expected::AnyOf(_)) => name.clone(),
+        (Observed::Reply { .. }, Expected::Reply { fields, .. }) if fields.len() > 1 => {
+            format!("a reply to `{}`", finding.judged_request()?)
+        }
+        _ => return None,
+    };
+    let background = &finding.background;
+    Some(format!(
+        "expected {owner} with {field}={}; saw {field}={}{}",
+        wanted_value(field, wanted, background),
+        named_in_full(field, seen, background),
+        as_text(seen, wanted)
+    ))
+    .filter(|_| finding.on_the_way_to.is_none())
+}
+
+/// A time that fails at once, since no stall could explain it, has no tries to count.
+pub fn certain_mistiming(finding: &Finding) -> Option<String> {
+    mistiming(finding, 1, 1).filter(|_| finding.outcome == Outcome::Fail)
 }
 
 /// "late in 7 of 20 tries, by at least 33 ms in the last". `None` unless the time was outside its limit.
@@ -81,11 +112,44 @@ fn deed(act: &Act, background: &Background) -> String {
 
 /// What the finding's step or rule wanted.
 pub fn expected(finding: &Finding) -> String {
-    let wanted = expectation(chosen(finding), &finding.background);
+    let wanted = match (chosen(finding), &finding.seen) {
+        (Expected::AnyOf(choices), Observed::Message(_)) => kinds(choices, None, &finding.background),
+        (Expected::AnyOf(choices), Observed::Nothing { but, .. }) => {
+            kinds(choices, but.as_ref(), &finding.background)
+        }
+        (expected, _) => expectation(expected, &finding.background),
+    };
     match &finding.on_the_way_to {
         Some(state) => format!("{wanted} on the way to the state {state}"),
         None => wanted,
     }
+}
+
+/// A choice of which no message came. Their fields are beside the point, so they make one list, unless
+/// the message that was `passed_over` is among them.
+fn kinds(choices: &[Expected], passed_over: Option<&String>, background: &Background) -> String {
+    let mut names = Vec::new();
+    let mut others = Vec::new();
+    for choice in choices {
+        let members = match choice {
+            Expected::Message { name, when: None, .. } if name != ANY_MESSAGE => {
+                background.members(name).unwrap_or(std::slice::from_ref(name))
+            }
+            _ => &[],
+        };
+        let is_passed_over = passed_over.is_some_and(|name| members.contains(name));
+        if members.is_empty() || members.len() > MOST_MEMBERS_NAMED || is_passed_over {
+            others.push(expectation(choice, background));
+            continue;
+        }
+        for member in members {
+            if !names.contains(&member.as_str()) {
+                names.push(member.as_str());
+            }
+        }
+    }
+    let list = (!names.is_empty()).then(|| listed(&names, "or"));
+    list.into_iter().chain(others).collect::<Vec<_>>().join(", or ")
 }
 
 /// A message with a wrong field has shown which branch of a choice the device took.
@@ -184,7 +248,7 @@ fn kind(name: &str, background: &Background) -> String {
             listed(&members.iter().map(String::as_str).collect::<Vec<_>>(), "or")
         }
         Some(_) => format!("any {name} message"),
-        None if name == ANY => "any message".into(),
+        None if name == ANY_MESSAGE => "any message".into(),
         None => name.into(),
     }
 }
@@ -265,6 +329,7 @@ fn contents(message: &Contents, background: &Background) -> String {
     for (name, value) in message.fields.iter().filter(|(name, _)| name != FLAW) {
         text += &format!(" {name}={}", named(name, value, background));
     }
+    text = brief(&text, LONGEST_CONTENTS);
     if let Some((_, flaw)) = message.fields.iter().find(|(name, _)| name == FLAW) {
         text += &format!(", in which {flaw}");
     }
@@ -365,15 +430,16 @@ fn landmark(
 ) -> String {
     match landmark {
         Landmark::Mark(name) => marked(name, background),
-        Landmark::Last(kind) if kind == ANY => "the device's last message".into(),
+        Landmark::Last(kind) if kind == ANY_MESSAGE => "the device's last message".into(),
         Landmark::Last(kind) => format!("the device's last {kind}"),
     }
 }
 
 fn marked(mark: &str, background: &Background) -> String {
     match background.marked(mark) {
+        Some(Marked::Sent(name)) if name == ANY_MESSAGE => "the rig's earlier message".into(),
         Some(Marked::Sent(name)) => format!("the rig's {name}"),
-        Some(Marked::Received(name)) if name == ANY => "the device's earlier message".into(),
+        Some(Marked::Received(name)) if name == ANY_MESSAGE => "the device's earlier message".into(),
         Some(Marked::Received(name)) => format!("the device's earlier {name}"),
         Some(Marked::Request(verb)) => format!("the request `{verb}`"),
         Some(Marked::Silence) => "the pause before".into(),

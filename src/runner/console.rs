@@ -209,7 +209,7 @@ impl<'a> Session<'a> {
         let input = match output {
             Output::Done => return Ok(None),
             Output::Ask(request) => {
-                self.guard.asked(request.verb());
+                self.guard.admit_request(request.verb())?;
                 self.rig.ask(&request);
                 return Ok(None);
             }

@@ -20,7 +20,7 @@ const UDT: &str = "console --reference --role udt";
 #[case::toml("reach idle\n{ repeat = 2, steps = [{ send = \"poll\" }, { expect = \"ack\" }] }", 0, "ok: ack")]
 #[case::proof("reach idle\nsend d-abort\nprove idle", 1, "the state idle")]
 #[case::another_message("reach idle\nsend poll defect=bad-bcs\nexpect ack", 1, "seen        nak")]
-#[case::late("reach idle\nsend poll\nexpect ack within=1us", 1, "late by at least")]
+#[case::early("reach idle\nsend poll\nexpect ack between=1s,2s", 1, "early by at least")]
 #[case::a_wrong_field(
     "reach idle\ncontrol submit body=4869\nexpect message prio=urgent",
     1,
@@ -114,6 +114,12 @@ fn no_page_leaves_for_a_pager_that_is_not_declared() {
     Folder::new()
         .run_typing(console, "send block pager=5550100 message=Hi")
         .assert(3, &["a real page to 5550100"]);
+}
+
+#[test]
+fn no_emergency_leaves_for_a_group_that_is_not_for_tests() {
+    let line = "send announcement call-type=emergency group=sip:others@example.org";
+    Folder::new().run_typing("console --reference --role monp", line).assert(3, &["alarms real people"]);
 }
 
 /// A server of tmux with one window, on a socket of its own.

@@ -3,6 +3,7 @@
 use crate::support::{Folder, has_tool};
 use rstest::rstest;
 use std::process::Command;
+use stutel_rig::internal::model::text::hex;
 
 #[rstest]
 #[case("etp-07", &["clause", "cases", "st.", "udt.", "ignores-bcs"])]
@@ -55,10 +56,10 @@ fn each_field_is_given_its_octets() {
     let frame = folder.run("encode st message element=3071000100071109112345678900024869").text;
     let rows = [
         "   3  41                       sequence",
-        "  10  71                       prio=urgent (7), typapdon=hrsw (1)",
-        "  11  00 01                    id-local=1",
-        "  17  11 23 45 67 89           nadest=123456789",
-        "  24  48 69                    body",
+        "  11  71                       prio=urgent (7), typapdon=hrsw (1)",
+        "  12  00 01                    id-local=1",
+        "  18  11 23 45 67 89           nadest=123456789",
+        "  25  48 69                    body",
     ];
     folder.run_typing("decode - --fields", &frame).assert(0, &rows);
     folder.run_typing("decode - --fields --json", &frame).assert(0, &[r#""fields":["body"]"#]);
@@ -75,8 +76,8 @@ fn wireshark_filters_by_field(#[case] filter: &str, #[case] packets: &str) {
         return;
     }
     let folder = Folder::new();
-    let message =
-        folder.run(r#"encode st message element=mt(prio=urgent body={text="Upwards of sixteen octets"})"#);
+    let body = hex(b"Upwards of sixteen octets", "");
+    let message = folder.run(&format!("encode st message element=mt(prio=urgent body={body})"));
     let others = "1F 3E 56 44 23 04 43 02 6F 80 54 61 48 0D 1F 3E 5E 44 29 05 43 03 01 00 01 68 61 45 0D";
     folder
         .run_typing("decode - --pcapng line.pcapng", &(message.assert(0, &[]).text.clone() + others))

@@ -24,6 +24,10 @@ impl<'a> Manual<'a> {
     /// Runs these steps next, on the link as it stands.
     pub fn go_on_with(&mut self, case: &'a Case, now: Instant) {
         let attempt = &mut self.attempt;
+        // What led to a start state is not the user's doing.
+        if attempt.case.from.is_some() {
+            attempt.history.forget();
+        }
         attempt.case = case;
         attempt.flow = Flow::new(&case.steps);
         attempt.stage.position = position(case, &attempt.flow, now);

@@ -32,7 +32,7 @@ fn names(field: &str) -> Names {
         "typapdon" => &[("garbage", 0), ("hrsw", 1), ("outside-hrsw", 2), ("st-to-st", 3)],
         "type-codage" => &[("ascii", 1), ("private-dt", 2), ("private-switch", 3)],
         "desteff" => &[
-            ("garbage", 0),
+            ("none", 0),
             ("back-up", 2),
             ("host-back-up", 3),
             ("alternate", 4),

@@ -5,7 +5,7 @@
 //! for bare octets too, in however many pieces they are typed.
 
 use crate::model::{
-    Burst, Conditions, ControlKind, Hearing, Observation, Observer, Protocol, Reply, Side, Skip,
+    Burst, Conditions, ControlKind, Hearing, Message, Observation, Observer, Protocol, Reply, Side, Skip,
 };
 use crate::time::Instant;
 use std::collections::VecDeque;
@@ -29,8 +29,16 @@ impl<'a> Guard<'a> {
         Self { protocol, conditions, listener, sent: VecDeque::new(), asked: None, controlled: Vec::new() }
     }
 
-    pub fn asked(&mut self, verb: &str) {
+    /// A request that is admitted must then be made.
+    pub fn admit_request(&mut self, verb: &str) -> Result<(), Skip> {
+        let request = self.protocol.catalogue().control(verb).map(|spec| Message::new(spec.verb));
+        if let Some(hazard) =
+            request.and_then(|it| self.protocol.hazard(&it, self.conditions, &self.controlled))
+        {
+            return Err(Skip::NoMeans(hazard));
+        }
         self.asked = (self.conditions.control_for(verb) == ControlKind::Machine).then(|| verb.into());
+        Ok(())
     }
 
     pub fn answered(&mut self, line: &str) {

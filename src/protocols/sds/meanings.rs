@@ -1,0 +1,31 @@
+//! What SDS's messages, fields and requests mean, for `explain` and the console's help.
+
+pub const MEANINGS: &[(&str, &str)] = &[
+    ("status", "STATUS: a pre-coded status"),
+    ("status-ack", "STATUS-ACK: accepts or refuses a STATUS"),
+    ("short-msg", "SHORT-MSG: a text, or other user data"),
+    ("short-msg-ack", "SHORT-MSG-ACK: accepts or refuses a SHORT-MSG"),
+    ("receipt", "RECEIPT: the message has reached its recipient"),
+    ("octets", "Octets that are sent as they are"),
+    ("unknown", "A PDU whose type is not defined"),
+    ("send-text", "The device's user sends a text"),
+    ("send-status", "The device's user sends a pre-coded status"),
+    (".ti", "The transaction identifier, which a reply repeats"),
+    (".calling", "The sender's number"),
+    (".called", "The recipient's number"),
+    (".type", "The PDU type"),
+    (".extra", "Octets to add at the end"),
+    (".cut", "How many octets to drop from the end"),
+    (".flaw", "What is wrong with it"),
+    ("status.mode", "0 to one party, and 1 to a group (3.10)"),
+    ("short-msg.mode", "0 to one party, and 1 to a group (3.10)"),
+    (".protocol", "The protocol of the user data, which is 130 for a text"),
+    (".length", "The length of the user data"),
+    (".coding", "The text's coding scheme"),
+    (".time", "The year less 1970, the month, day, hour, minute and second"),
+    (".parties", "How its parties compare with those of the message that it answers"),
+    (
+        ".cause",
+        "0 accepted, 1 network failure, 2 congestion, 3 bad TI, 4 semantic error, 5 bad mandatory information, 6 unknown type, 7 wrong state, 8 unknown element, 9 other protocol error, 10 authentication failed, 11 originator and 12 recipient not allowed (3.9)",
+    ),
+];
