@@ -21,11 +21,13 @@ const WORLDLY_TABLES: [&str; 6] = ["line", "control", "commands", "firmware", "e
 
 impl Bench {
     pub fn read(path: &Path, protocols: &[&'static dyn Protocol]) -> Result<Self, Problems> {
-        Self::parse(&Source::read(path)?, protocols)
+        let source = Source::read(path)?;
+        // The source's name is text, which a folder's name need not be.
+        Self::of_table(&Table::parse(&source)?, &source, folder_of(path), protocols)
     }
 
     pub fn parse(source: &Arc<Source>, protocols: &[&'static dyn Protocol]) -> Result<Self, Problems> {
-        Self::of_table(&Table::parse(source)?, source, protocols)
+        Self::of_table(&Table::parse(source)?, source, folder_of(Path::new(&*source.name)), protocols)
     }
 
     /// Only what the bench states of its device. It opens no file, so a stranger's text is safe here.
@@ -37,21 +39,25 @@ impl Bench {
         file.entries.retain(|(key, ..)| !WORLDLY_TABLES.contains(&key.as_str()));
         let no_line = Table::parse(&Source::new(&source.name, "line.port = 'none'"))?;
         file.entries.extend(no_line.entries);
-        Self::of_table(&file, source, protocols)
+        Self::of_table(&file, source, Path::new(""), protocols)
     }
 
     fn of_table(
         file: &Table,
         source: &Arc<Source>,
+        folder: &Path,
         protocols: &[&'static dyn Protocol],
     ) -> Result<Self, Problems> {
-        let folder = Path::new(&*source.name).parent().unwrap_or(Path::new(""));
         let mut problems = Problems::default();
         let is_virtual = read_clock(file, &mut problems);
         let mut reader = Reader { file, folder, is_virtual, problems };
         let bench = reader.bench(source, protocols);
         reader.problems.into_result(bench)
     }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
 }
 
 /// What `[device]` says.
@@ -205,7 +211,14 @@ impl<'a> Reader<'a> {
 
         let mut line = self.port(table, line, "line-port")?;
         let may_be_udp = line.is_udp() || self.find("emulator", "line-port").is_some();
-        line.bind = table.optional("bind", |node| read_bind(node, may_be_udp))?;
+        line.bind = table.optional("bind", |node| read_own_address(node, "bind", may_be_udp))?;
+        line.send_from =
+            table.optional("send-from", |node| read_own_address(node, "send-from", may_be_udp))?;
+        if let Some(node) = table.get("send-from").filter(|_| line.bind.is_none()) {
+            return Err(node
+                .span
+                .problem("`send-from` needs `bind`, the address that the device is to send to"));
+        }
         Ok(line)
     }
 
@@ -324,10 +337,10 @@ fn read_format(node: &Node) -> Result<Format, Problem> {
         .ok_or_else(|| node.wrong("data bits, parity and stop bits, such as \"8N1\" or \"7E1\""))
 }
 
-fn read_bind(node: &Node, may_be_udp: bool) -> Result<SocketAddr, Problem> {
+fn read_own_address(node: &Node, key: &str, may_be_udp: bool) -> Result<SocketAddr, Problem> {
     let text = node.text()?.trim();
     if !may_be_udp {
-        return Err(node.span.problem("only a udp:// port takes `bind`"));
+        return Err(node.span.problem(format!("only a udp:// port takes `{key}`")));
     }
     text.parse().map_err(|_| node.wrong("an address and a port, such as \"127.0.0.1:8809\""))
 }
