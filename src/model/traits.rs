@@ -49,7 +49,7 @@ pub trait Protocol: Sync {
         Vec::new()
     }
 
-    /// Why this message, as a listener reads it, could reach a stranger over a real network. The
+    /// Why this message or control request could reach a stranger over a real network. The
     /// console asks before it sends. A machine has carried out the requests in `controlled`.
     fn hazard(&self, _message: &Message, _conditions: &Conditions, _controlled: &[String]) -> Option<String> {
         None

@@ -122,6 +122,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     if_silent: Some(
         "A UE answers only for its own `group`, which [declared] must name unless it is grp1, and only if it joins calls without asking its user",
     ),
+    meanings: super::meanings::MEANINGS.into(),
     ..Catalogue::default()
 });
 

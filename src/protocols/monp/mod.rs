@@ -4,6 +4,7 @@
 mod catalogue;
 mod coding;
 mod faults;
+mod meanings;
 mod observer;
 mod protocol;
 mod reference;

@@ -52,7 +52,11 @@ impl Protocol for Monp {
     fn hazard(&self, message: &Message, conditions: &Conditions, _: &[String]) -> Option<String> {
         let call_type = message.text(CALL_TYPE.name);
         let is_urgent_call = matches!(call_type, Some("emergency" | "imminent-peril" | "emergency-private"));
-        lacks_test_group(conditions).filter(|_| is_urgent_call || message.name == ALERT)
+        let own_group = super::catalogue::group(&conditions.settings);
+        let other_group = message.text("group").filter(|group| *group != own_group);
+        let stranger = other_group
+            .map(|group| format!("an emergency alarms real people, and {group} is not the `test-group`"));
+        lacks_test_group(conditions).or(stranger).filter(|_| is_urgent_call || message.name == ALERT)
     }
 
     fn device(&self, role: &str, settings: &Settings, character: &Character) -> Option<Box<dyn Device>> {

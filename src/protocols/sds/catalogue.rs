@@ -55,6 +55,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         advice: "the device refused a number that the rig made up: give `number` and `peer` under [declared]",
     }],
     untestable: "the LTE NAS messages that carry SDS in service, which the test port bypasses",
+    meanings: super::meanings::MEANINGS.into(),
     ..Catalogue::default()
 });
 

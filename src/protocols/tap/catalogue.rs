@@ -55,6 +55,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
     ],
     readings: readings(),
     untestable: "manual entry (step 5M), the modems' tones and carrier, parity errors, and whether a device obeys XOFF",
+    meanings: super::meanings::MEANINGS.into(),
     ..Catalogue::default()
 });
 
