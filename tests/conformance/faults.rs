@@ -58,7 +58,9 @@ fn stutels_faults_are_caught_without_reset() {
     assert_no_complaint(Stutel.faults(), |fault| {
         let outcome =
             Setup::new(fault.role).fault(fault.name).unsupported(&["reset"]).only(fault.requirement).run();
-        (!outcome.failed().contains(&fault.requirement)).then(|| "missed".into())
+        // SDP-11 says *should*, so a warning is the worst that can befall it.
+        let is_warned = fault.requirement == "SDP-11" && outcome.judged().warns_of(fault.requirement);
+        (!outcome.failed().contains(&fault.requirement) && !is_warned).then(|| "missed".into())
     });
 }
 

@@ -5,6 +5,7 @@ mod coverage;
 mod faults;
 mod generated;
 mod protocols;
+mod stimuli;
 mod support;
 mod unlocks;
 mod variety;
