@@ -5,6 +5,7 @@ mod catalogue;
 mod coding;
 mod explore;
 mod faults;
+mod meanings;
 mod observer;
 mod protocol;
 mod reference;
