@@ -3,7 +3,7 @@
 //! It only hands copies on. Whoever takes them decodes and prints them on another thread, so the line's
 //! timing does not depend on a terminal.
 
-use crate::bench::{BenchError, Rig};
+use crate::bench::{BenchError, Heading, Rig};
 use crate::engine::{Request, Wake};
 use crate::model::{Input, Levels};
 use crate::time::Instant;
@@ -65,6 +65,10 @@ impl<F: FnMut(Tap) -> bool + Send> Rig for Tapped<F> {
     fn ask(&mut self, request: &Request) {
         self.tell(Tap::Request { request: request.clone(), at: self.now() });
         self.rig.ask(request);
+    }
+
+    fn introduce(&mut self, heading: Heading) {
+        self.rig.introduce(heading);
     }
 
     fn lines(&mut self, set: &Levels) -> Input {

@@ -122,7 +122,8 @@ impl Modem {
         for token in tokens {
             self.take(token, octet.end.latest);
         }
-        self.echo(&self.command_begun().to_vec());
+        let begun = self.command_begun().to_vec();
+        self.echo(&begun);
     }
 
     /// The terminal has sent its ESC EOT, which ended at this instant.
