@@ -24,7 +24,7 @@ use crate::runner::{Exploration, FailFast, Job, Report, supervise};
 use crate::time::Duration;
 use earlier::{Earlier, Purpose};
 use keeper::Keeper;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -83,12 +83,9 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let json = arguments.format.choose();
-    let planned = plan(&arguments);
-    let planned = if arguments.out.is_dir() { planned } else { Ok(planned?) };
-    // However this run ends, CI must not find the reports of the one before it.
-    let folder = Folder::claim(&arguments.out)?;
-    output::remove_reports(&arguments.out);
-    let (sources, mut jobs) = planned?;
+    // A new folder is made only once the input is known to be sound.
+    let existing = arguments.out.is_dir().then(|| take_over(&arguments.out)).transpose()?;
+    let (sources, mut jobs) = plan(&arguments)?;
 
     let header = Header::new(&sources, arguments.seed);
     let earlier = arguments.earlier()?;
@@ -107,6 +104,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         }
     }
 
+    let folder = existing.map_or_else(|| take_over(&arguments.out), Ok)?;
     let copies = usize::from(arguments.jobs);
     let claimed = claim_benches(&jobs, copies);
     let interrupted = interruption();
@@ -135,6 +133,13 @@ pub fn run(arguments: Arguments) -> Result<Exit, Failure> {
         is_brief: is_reference || arguments.inputs.is_narrow() || arguments.last_failed,
     }
     .tell())
+}
+
+/// However this run ends, CI must not find the reports of the one before it.
+fn take_over(out: &Path) -> Result<Folder, RecordError> {
+    let folder = Folder::claim(out)?;
+    output::remove_reports(out);
+    Ok(folder)
 }
 
 impl Arguments {

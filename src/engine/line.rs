@@ -26,6 +26,7 @@ pub(super) struct Heard {
     /// Some of it was a message, and not just what a wrong bit rate gives too.
     pub is_understood: bool,
     pub understood_octets: usize,
+    pub damaged_octets: usize,
     /// Some of it was what a bad cable gives.
     pub was_disturbed: bool,
     pub restarts: Vec<String>,
@@ -136,11 +137,12 @@ impl<'a> Line<'a> {
     }
 
     fn arrive(&mut self, seen: Seen) {
-        self.heard.is_understood |= !self.catalogue.is_junk(seen.message.name);
-        if self.is_damage(seen.message.name) {
-            self.heard.was_disturbed = true;
-        } else {
+        if !self.catalogue.is_junk(seen.message.name) {
+            self.heard.is_understood = true;
             self.heard.understood_octets += seen.octets.len();
+        } else if self.is_damage(seen.message.name) {
+            self.heard.was_disturbed = true;
+            self.heard.damaged_octets += seen.octets.len();
         }
         self.heard.messages += 1;
         self.arrivals.push_back(seen);
@@ -161,7 +163,7 @@ impl<'a> Line<'a> {
     pub fn exposure(&self) -> Exposure {
         Exposure {
             octets: self.heard.octets + self.octets_sent,
-            received: self.heard.octets,
+            received: self.heard.understood_octets + self.heard.damaged_octets,
             understood: self.heard.understood_octets,
             was_disturbed: self.heard.was_disturbed,
         }

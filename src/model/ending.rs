@@ -34,7 +34,7 @@ pub struct AttemptResult {
 pub struct Exposure {
     /// In both directions.
     pub octets: usize,
-    /// Those that the rig received, and those of them that made messages of the protocol.
+    /// Those that the rig received as messages or as damage, and those of the messages alone.
     pub received: usize,
     pub understood: usize,
     /// Something came that a bad cable could cause, such as a wrong checksum or a repeat. On UDP it is

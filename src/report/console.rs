@@ -48,7 +48,9 @@ pub fn brief_ending(devices: &[Judged], assessments: &[Assessment]) -> Styled {
     let acceptance = worst(assessments);
     let is_reference = devices.iter().all(|device| stand_ins(device).contains(&StandIn::VirtualClock));
     let caveat = match acceptance {
-        Acceptance::Incomplete if is_reference => ", since these are the rig's own reference devices",
+        Acceptance::Incomplete if is_reference => {
+            ". No real device was tested, only the rig's own reference devices."
+        }
         Acceptance::Incomplete => ", since only a part of the suites was run",
         _ => "",
     };

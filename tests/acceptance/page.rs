@@ -47,7 +47,7 @@ fn evidence_says_who_answered(#[case] control: ControlKind, #[case] shown: &str,
 fn a_failure_comes_first_with_its_frame_marked_and_a_command_that_repeats_it() {
     let folder = Folder::new();
     let _sim = folder.sim(&format!("udt --fault {FAULT}"));
-    folder.run("run --bench sim.toml --requirement UDT-06,ETP-08").assert(1, &[]);
+    folder.run("run --bench sim.toml --requirement UDT-06,ETP-08 --exclude every-frame").assert(1, &[]);
     let html = folder.read("stutel-rig-out/report.html");
     let first = html.split("id=\"d1-1\"").nth(1).unwrap().split("</section>").next().unwrap();
     let offending = first.split("offending\">").nth(1).unwrap().split("</details>").next().unwrap();

@@ -10,6 +10,10 @@ fn attempts(entries: &mut [Value]) -> impl Iterator<Item = &mut Value> {
     entries.iter_mut().filter_map(|entry| entry.get_mut("attempt"))
 }
 
+/// Two cases of UDT-06, and one of ETP-08.
+const THREE_CASES: &str =
+    "--case udt.signalling.status-and-poll --case udt.signalling.reserved --case udt.errors.skipped-code";
+
 #[rstest]
 #[case::beside("--out b", "report b a", 0)]
 #[case::in_place("--out a", "report a", 1)]
@@ -20,7 +24,7 @@ fn a_rerun_repeats_what_did_not_pass_and_the_failure_stands(
 ) {
     let folder = Folder::new();
     let faulty = folder.sim(&format!("udt --fault {FAULT}"));
-    folder.run("run --bench sim.toml --requirement ETP-08,UDT-06 --out a").assert(1, &["2 passed, 1 failed"]);
+    folder.run(&format!("run --bench sim.toml {THREE_CASES} --out a")).assert(1, &["2 passed, 1 failed"]);
     drop(faulty);
     let _mended = folder.sim("udt");
     folder.run(&format!("run --bench sim.toml --rerun a {out}")).assert(code, &[": 1 case, about"]);
@@ -60,7 +64,7 @@ fn a_rerun_settles_a_doubt_but_erases_no_time(#[case] measured: Value, #[case] c
 #[test]
 fn a_rerun_makes_good_a_broken_bench() {
     let folder = Folder::new();
-    folder.run("run --reference --role udt --requirement UDT-06,ETP-08 --out a").assert(0, &[]);
+    folder.run(&format!("run --reference --role udt {THREE_CASES} --out a")).assert(0, &[]);
     edit(&folder, "a", |entries| {
         entries.truncate(4);
         entries.push(json!({ "closed": { "device": 0, "stop": { "broken": "unplugged" } } }));

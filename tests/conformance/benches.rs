@@ -27,7 +27,8 @@ fn assert_keeps_to_its_bench_time(role: &'static str, control: ControlKind) {
     setup.selection.quick = true;
     let quick = Job::new(setup.bench.clone(), crate::support::suite(role), &setup.selection);
     assert!(!quick.to_do().is_empty());
-    assert!(length(&setup, quick) < Duration::from_secs(2 * 60));
+    let length = length(&setup, quick);
+    assert!(length < Duration::from_secs(2 * 60), "{role}: {length}");
 }
 
 /// Every octet that the rig sends in a full run.

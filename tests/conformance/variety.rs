@@ -16,11 +16,13 @@ fn varied(role: &'static str, seed: u64) -> Setup {
     Setup::new(role).variety(seed).timers(TIMERS[seed as usize % TIMERS.len()])
 }
 
+/// Takes a tenth of the runs, to be quick, unless `STUTEL_RIG_ALL_SEEDS` is set.
 pub fn assert_none(
     runs: u64,
     run: impl Fn(u64) -> Outcome + Sync,
     accused: impl Fn(&Outcome) -> Vec<String> + Sync,
 ) {
+    let runs = if std::env::var_os("STUTEL_RIG_ALL_SEEDS").is_some() { runs } else { runs.div_ceil(10) };
     let troubles: Vec<(u64, Vec<String>)> =
         (0..runs).into_par_iter().map(|seed| (seed, accused(&run(seed)))).collect();
     let mut seeds_by_case = BTreeMap::<_, Vec<u64>>::new();

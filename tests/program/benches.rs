@@ -58,12 +58,17 @@ fn an_operator_is_asked_in_plain_words_and_held_to_no_octets() {
     let folder = Folder::new();
     let sim = folder.sim("udt --set t1=1s --set t2=2s");
     bench_with(&folder, &sim, "operator = true\n[declared]\nt2 = \"2s\"", "");
-    let mut run = folder.spawn("run --bench benches/b.toml --filter udt.uplink.short.40");
+    let steps = r#"[{ call = "originate", with = { size = 40 } }, { expect = "message", with = { element = { ends-with = "$offered.body" } } }]"#;
+    folder.write("s.toml", format!("protocol = 'stutel'\nrole = 'udt'\n[[case]]\nid = 'own'\ntitle = 'Sends'\nrequirements = 'UDT-10'\nfrom = 'idle'\nsteps = {steps}"));
+    let mut run = folder.spawn("run s.toml --bench benches/b.toml");
     let prompt = BufReader::new(run.stderr.as_mut().unwrap())
         .lines()
         .map(Result::unwrap)
         .find(|line| line.starts_with(">>>"));
-    assert_eq!(prompt.unwrap(), ">>> Send a routine message of about 25 characters to 123456789.");
+    assert_eq!(
+        prompt.unwrap(),
+        ">>> [1 of 1, own] Send a routine message of about 25 characters to 123456789. Any text will do."
+    );
     std::thread::sleep(std::time::Duration::from_secs(3));
     serialport::new(&sim.control, 115_200)
         .timeout(std::time::Duration::from_secs(1))
@@ -73,9 +78,7 @@ fn an_operator_is_asked_in_plain_words_and_held_to_no_octets() {
         .unwrap();
     run.stdin.take().unwrap().write_all(b"\n").unwrap();
     crate::support::Ran::of(run).assert(0, &["1 passed"]);
-    folder
-        .run("run --bench benches/b.toml --filter udt.uplink.short.40")
-        .assert(4, &["no operator is there"]);
+    folder.run("run s.toml --bench benches/b.toml").assert(4, &["no operator is there"]);
 }
 
 #[test]
@@ -84,7 +87,9 @@ fn commands_switch_the_device_on_reset_it_and_switch_it_off() {
     let sim = folder.sim("udt");
     let commands = "[commands]\npower-on = [\"./ctl\", \"on\"]\npower-off = [\"./ctl\", \"off\"]\nreset = [\"./ctl\", \"reset\"]";
     bench_with(&folder, &sim, commands, "echo $1 >> log; test ! -e broken-$1");
-    folder.run("run --bench benches/b.toml --requirement UDT-06").assert(0, &["2 passed"]);
+    folder
+        .run("run --bench benches/b.toml --filter udt.signalling. --requirement UDT-06")
+        .assert(0, &["2 passed"]);
     assert_eq!(folder.read("benches/log"), "on\nreset\nreset\noff\n");
     for (name, told) in [
         ("off", "the power-off command"),
@@ -92,7 +97,9 @@ fn commands_switch_the_device_on_reset_it_and_switch_it_off() {
         ("on", "the power-on command"),
     ] {
         folder.write(&format!("benches/broken-{name}"), "");
-        folder.run("run --bench benches/b.toml --requirement UDT-06").assert(4, &[told, " 0 failed"]);
+        folder
+            .run("run --bench benches/b.toml --filter udt.signalling. --requirement UDT-06")
+            .assert(4, &[told, " 0 failed"]);
     }
 }
 
@@ -107,7 +114,7 @@ fn a_port_may_vanish_with_a_reset(#[case] comes_back: bool, #[case] code: i32, #
     sim.iter().for_each(link);
     let reset = r#"["sh", "-c", "touch asked; while test -e asked; do sleep 0.05; done"]"#;
     folder.write("b.toml", format!("[device]\nrole = \"udt\"\n[line]\nport = \"line\"\n[control]\ntimeout = \"5s\"\n[commands]\nreset = {reset}\n[declared]\nboot-time = \"1s\""));
-    let mut run = folder.spawn("run --bench b.toml --requirement UDT-06");
+    let mut run = folder.spawn("run --bench b.toml --filter udt.signalling. --requirement UDT-06");
     while run.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(20));
         if folder.path("asked").exists() {
@@ -131,7 +138,7 @@ fn several_benches_run_at_once_each_with_its_own_results() {
         folder.sim_as("c.toml", "st"),
     ];
     folder
-        .run("run --bench a.toml b.toml --bench c.toml --requirement ETP-08")
+        .run("run --bench a.toml b.toml --bench c.toml --requirement ETP-08 --exclude every-frame")
         .assert(1, &["[1] pass", "[2] FAIL", "pass         st."]);
     let xml = crate::reports::valid_junit(&folder);
     assert_eq!(
@@ -147,7 +154,7 @@ fn several_benches_run_at_once_each_with_its_own_results() {
 #[test]
 fn a_full_disk_is_the_benchs_fault() {
     let folder = Folder::new();
-    let limited = "trap '' XFSZ; ulimit -f 1000; exec \"$0\" run --reference";
+    let limited = "trap '' XFSZ; ulimit -f 3000; exec \"$0\" run --reference";
     let mut shell = std::process::Command::new("sh");
     shell
         .args(["-c", limited, crate::support::PROGRAM])

@@ -15,11 +15,15 @@ fn the_suites_that_init_writes_count_as_built_in_until_they_are_edited() {
     let folder = Folder::new();
     folder.run("init --suites").assert(0, &["stutel-rig run suites --reference"]);
     let run = "run suites --reference --role sds";
-    assert!(!folder.run(run).assert(0, &[]).text.contains("differ from the built-in"));
+    let report = || {
+        folder.run(run).assert(0, &[]);
+        folder.run("report stutel-rig-out")
+    };
+    assert!(!report().assert(0, &[]).text.contains("differ from the built-in"));
     let path = "suites/sds/common/sds-requirements.toml";
     let edited = folder.read(path) + "# Mine\n";
     folder.write(path, &edited);
-    folder.run(run).assert(0, &["differ from the built-in"]);
+    report().assert(0, &["differ from the built-in"]);
     folder.run("init --suites").assert(2, &["exists already", "nothing was written"]);
     assert_eq!(folder.read(path), edited);
 }

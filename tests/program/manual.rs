@@ -72,6 +72,18 @@ impl Reader {
                 self.sims.push(self.folder.sim_as(name, &format!("udt {fault}")));
             }
         }
+        if words.contains(&"order-4.toml") {
+            let case = "{ id = 'own', title = 'Answers', requirements = 'OWN-1', from = 'idle', steps = [{ send = 'poll' }, { expect = 'ack' }] }";
+            let requirement = "{ id = 'OWN-1', clause = '4', text = 'Answers a poll' }";
+            self.folder.write(
+                "order-4.toml",
+                format!("protocol = 'stutel'\nrole = 'udt'\nrequirement = [{requirement}]\ncase = [{case}]"),
+            );
+        }
+        // Other runs of the same terminal stand for those of other firmware and other vendors.
+        for name in words.iter().filter(|word| word.starts_with("vendor-") || **word == "delivery-8") {
+            std::os::unix::fs::symlink("delivery-7", self.folder.path(name)).unwrap();
+        }
         let mut line = written.to_owned();
         for port in words.iter().filter(|word| word.starts_with("/dev/tty") || word.starts_with("udp://")) {
             line = line.replace(port, &self.port_of(role));
@@ -88,7 +100,7 @@ impl Reader {
             })
         {
             line += match *role {
-                "udt" => " --requirement UDT-06,ETP-08",
+                "udt" => " --requirement UDT-06,ETP-08 --exclude every-frame",
                 "monp" => " --requirement MONP-01",
                 _ => " --requirement TAP-PT-01",
             };
@@ -97,7 +109,10 @@ impl Reader {
         (line.replace("--explore 3600", "--explore 1"), code)
     }
 
-    fn follow(&mut self, written: &str) {
+    /// A line that is meant to fail says so in its comment.
+    fn follow(&mut self, commented: &str) {
+        let (written, comment) = commented.split_once(" #").unwrap_or((commented, ""));
+        let written = written.trim();
         if ELSEWHERE.iter().any(|start| written.starts_with(start)) {
             let script = written.split(' ').next().filter(|program| program.contains('/'));
             return assert!(script.is_none_or(|script| repository(script).is_file()), "{written}");
@@ -108,6 +123,7 @@ impl Reader {
             return;
         }
         let (line, code) = self.prepare(written);
+        let code = if comment.contains("exits with 1") { 1 } else { code };
         match written.split(' ').nth(1) {
             Some("sim") => {
                 let sim = Process(self.shell(&format!("exec {line}")).spawn().unwrap());
@@ -165,7 +181,7 @@ fn a_pages_examples_work(
     let mut reader = Reader { folder, page, sims: Vec::new(), served: Vec::new() };
     for (language, block) in blocks(&text) {
         match language {
-            "sh" => block.lines().for_each(|line| reader.follow(line.split(" #").next().unwrap().trim())),
+            "sh" => block.lines().for_each(|line| reader.follow(line)),
             "toml" => reader.take_toml(block),
             "console" => {
                 let (line, output) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();

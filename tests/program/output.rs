@@ -29,7 +29,7 @@ fn with_runs() -> Folder {
 #[case("run a.toml --reference", 0, "/devices/0/cases/0/verdict", json!("pass"))]
 #[case("run b.toml --reference", 1, "/outcome", json!("not accepted"))]
 #[case("report b --verify", 1, "/exit-code", json!(1))]
-#[case("report b/record.jsonl", 1, "/devices/0/requirements/0", json!({ "id": "SDS-01", "strength": "shall", "verdict": "fail" }))]
+#[case("report b/record.jsonl", 1, "/devices/0/requirements/0", json!({ "id": "SDS-01", "strength": "shall", "verdict": "fail", "status": "fail" }))]
 #[case("list a.toml", 0, "/devices/0/cases/0/title", json!("A \u{9B}\u{202E}\u{1B} title"))]
 #[case("check a.toml", 0, "/ok", json!(true))]
 #[case("check wrong.toml", 2, "/errors/0/line", json!(7))]

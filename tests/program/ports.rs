@@ -25,7 +25,7 @@ fn a_run_on_a_pty_passes_and_replays(
 
 #[rstest]
 #[case("udt --fault presence-100ms", "UDT-02", &["(clause 14.2)", "suites/stutel/udt-start-up.toml:", "presence within 80 ms", "presence after ", "the limit is at most 80 ms", "poll-signal count=2  <05 05>"])]
-#[case("st --fault retry-2s", "ETP-11", &["(clause 19.1.1)", "repeat 3 s ± 5 %", "repeat after "])]
+#[case("st --fault retry-2s", "ETP-11 --case st.repeats.after-3s", &["(clause 19.1.1)", "no repeat before 3 s", "a repeat after 2."])]
 fn a_fault_fails_its_requirement_and_tells_the_engineer_how(
     #[case] sim: &str,
     #[case] requirement: &str,
@@ -34,7 +34,8 @@ fn a_fault_fails_its_requirement_and_tells_the_engineer_how(
     let folder = Folder::new();
     let _sim = folder.sim(sim);
     folder.run(&format!("run --bench sim.toml --requirement {requirement}")).assert(1, told);
-    assert!(valid_junit(&folder).contains(&format!("message=\"{requirement}: ")));
+    let id = requirement.split(' ').next().unwrap();
+    assert!(valid_junit(&folder).contains(&format!("message=\"{id}: ")));
 }
 
 #[rstest]
@@ -96,7 +97,7 @@ fn a_stopped_run_keeps_its_finished_cases_and_can_be_resumed(#[values("INT", "TE
     assert!(valid_junit(&folder).contains("the run was interrupted"));
     folder
         .run(&format!("{arguments} --resume"))
-        .assert(0, &["1 case, about", "2 passed, 0 failed, 0 inconclusive"]);
+        .assert(0, &["2 cases, about", "3 passed, 0 failed, 0 inconclusive"]);
     folder.run("run --reference --role st --resume").assert(2, &["another device"]);
 }
 

@@ -17,8 +17,8 @@ fn change(folder: &Folder, name: &str, old: &str, new: &str) {
 
 #[rstest]
 #[case("", 0, &["3 passed", "3 of 3 mandatory"])]
-#[case("slow", 1, &["2 passed", "TH-01: expected frame", "within 200 ms"])]
-#[case("hot", 1, &["2 passed", "saw frame with degrees=126"])]
+#[case("slow", 1, &["2 passed", "TH-01: late in 3 of 3 tries", "within 200 ms"])]
+#[case("hot", 1, &["2 passed", "saw degrees=126"])]
 #[case("careless", 1, &["2 passed", "TH-03: expected silence"])]
 fn the_example_passes_its_device_and_catches_its_faults(
     #[case] fault: &str,

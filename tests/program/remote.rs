@@ -91,8 +91,8 @@ fn every_octet_passes_through_ser2net(
     let sim = folder.sim(&format!("{role} --paced"));
     let (_server, port) = ser2net(&folder, &sim, scheme);
     folder
-        .run(&format!("run --bench sim.toml --port {scheme}://127.0.0.1:{port} --requirement PHY-02,ETP-10"))
-        .assert(0, &["5 passed"]);
+        .run(&format!("run --bench sim.toml --port {scheme}://127.0.0.1:{port} --requirement PHY-02,ETP-10 --exclude every-frame"))
+        .assert(0, &["6 passed"]);
     assert!(folder.read("stutel-rig-out/record.jsonl").contains("a remote port"));
 }
 

@@ -60,7 +60,8 @@ fn the_reference_run_passes_everything_and_says_what_it_is() {
     let folder = Folder::new();
     let ran = folder.run("run --reference --complete");
     ran.assert(0, &["No real device was tested"]);
-    let last: Vec<&str> = ran.text.lines().last().unwrap().split(' ').collect();
+    assert!(ran.text.lines().last().unwrap().starts_with("Success: "));
+    let last: Vec<&str> = ran.text.lines().nth_back(1).unwrap().split(' ').collect();
     assert_eq!((last[0], last[3]), (last[2], "mandatory"));
     let xml = valid_junit(&folder);
     assert!(xml.contains("st.start-up.late-presence.100ms [ST-04]"));
@@ -143,7 +144,7 @@ fn shards_are_even_and_merge_into_the_whole_run() {
     });
     assert!(minutes.iter().all(|length| *length == minutes[0]), "{minutes:?}");
     let passed = whole.lines().find(|line| line.contains(" passed, ")).unwrap().split(';').next().unwrap();
-    folder.run("report 3 1 2 --complete").assert(0, &[passed, whole.lines().last().unwrap()]);
+    folder.run("report 3 1 2 --complete").assert(0, &[passed, whole.lines().nth_back(1).unwrap()]);
     valid_junit(&folder);
     folder.run("report 1 3").assert(3, &["not run"]);
     folder.run("report 1 ./1").assert(2, &["given twice"]);

@@ -13,9 +13,12 @@ pub type Octet = (Side, Instant, u8);
 
 /// Every two seconds or so, one user or the other sends a message. A quarter of them are long.
 pub fn exchange(variety: Option<u64>, seconds: i64) -> Vec<Octet> {
-    let (settings, character) = (Stutel.reference_settings(), Character { variety, ..Character::default() });
+    let settings = Stutel.reference_settings();
+    // Only one end is varied, since two lawful habits need not get on with each other.
+    let varied = if variety.is_some_and(|seed| seed % 2 == 0) { "udt" } else { "st" };
+    let character = |role| Character { variety: variety.filter(|_| role == varied), ..Character::default() };
     let conditions = Link::new(&Stutel, "udt", Hearing::Tap, settings.clone()).conditions;
-    let mut ends = ["udt", "st"].map(|role| Stutel.device(role, &settings, &character).unwrap());
+    let mut ends = ["udt", "st"].map(|role| Stutel.device(role, &settings, &character(role)).unwrap());
     let (mut random, mut octets) = (fastrand::Rng::with_seed(variety.unwrap_or(0)), Vec::new());
     let mut now = Instant::START;
     while now < Instant::START + Duration::from_secs(seconds) {

@@ -170,6 +170,7 @@ fn a_sound_device_is_not_blamed_for_what_the_suites_put_it_through(
 #[test]
 fn each_fault_that_an_always_on_rule_catches_in_a_run_is_caught_on_a_tap() {
     let mut caught = BTreeSet::new();
+    let mut missed = BTreeSet::new();
     for fault in Stutel.faults().iter().filter(|fault| ALWAYS_ON.contains(&fault.requirement)) {
         let character = Character { fault: Some(fault.name.into()), ..Character::default() };
         let mut attempts = attempts(fault.role, character);
@@ -183,9 +184,13 @@ fn each_fault_that_an_always_on_rule_catches_in_a_run_is_caught_on_a_tap() {
                 .broken(Side::Device)
                 .contains(fault.requirement)
         };
-        assert!(attempts.is_empty() || attempts.iter().any(shows), "{} {}", fault.role, fault.name);
+        if !attempts.is_empty() && !attempts.iter().any(shows) {
+            missed.insert(fault.name);
+        }
         caught.extend((!attempts.is_empty()).then_some(fault.requirement));
     }
+    // A tap cannot know that a refused frame reached the device whole.
+    assert_eq!(missed, ["refuses-sequence-wrap"].into());
     // A run catches the fault of SDP-04 by a step, so here an address that is not BCD stands for it.
     let submission = scripted("0 udt 5E41 29124310 0D 30310001 00071109 11234567AB 0000");
     caught.extend(tap(&submission, "st", Duration::ZERO).broken(Side::Rig));

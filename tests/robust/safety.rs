@@ -21,7 +21,9 @@ fn a_suite_takes_no_key_of_a_bench(
 ) {
     let folder = Folder::new();
     folder.write("s.toml", format!("{SUITE}{STEPS}{more}"));
-    folder.run("run s.toml --reference").assert(2, &["unknown key"]);
+    // A suite may list the requests of a protocol of its own under that name.
+    let refusal = if more.starts_with("[control]") { "takes no [control]" } else { "unknown key" };
+    folder.run("run s.toml --reference").assert(2, &[refusal]);
     assert!(!folder.path("ran").exists());
 }
 

@@ -20,7 +20,7 @@ fn a_pdu_is_decoded_and_judged(#[case] role: &str, #[case] hex: &str, #[case] co
 
 #[rstest]
 #[case("sds", "SDS-14", "parties=exchanged")]
-#[case("edt", "SDP-10", "conf=3")]
+#[case("edt", "SDP-10", "conf=dr")]
 fn a_run_is_decoded_in_both_directions(#[case] role: &str, #[case] requirement: &str, #[case] text: &str) {
     let folder = Folder::new();
     folder

@@ -61,6 +61,7 @@ fn a_run_cites_the_released_calibration() {
         let (connection, _) = listener.accept().unwrap();
         connection.peek(&mut [0]).unwrap();
     });
-    let ran = folder.run(&format!("run --port {port} --role udt --requirement ETP-08"));
+    folder.run(&format!("run --port {port} --role udt --requirement ETP-08"));
+    let ran = folder.run("report stutel-rig-out");
     assert!(ran.stdout.contains("a loopback calibration of 2026-12-28"), "{}", ran.transcript());
 }

@@ -4,6 +4,7 @@ use super::fields::{self, Element, Kind};
 use crate::model::SettingError;
 use crate::model::text::{normal_name, suggest};
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 use strum::IntoEnumIterator;
 
 const HEADER_1: &str = "lg-ent1:4 spare:2 chiff:2 prio:4 typapdon:4";
@@ -74,8 +75,12 @@ pub struct Layout(BTreeMap<Element, Vec<Slot>>);
 
 impl Default for Layout {
     fn default() -> Self {
-        let rows = |element| inferred(element).split_whitespace().flat_map(read_slot).collect();
-        Self(Element::iter().map(|element| (element, rows(element))).collect())
+        // Each attempt asks for it several times, and reading it anew took a third of a virtual run.
+        static INFERRED: LazyLock<Layout> = LazyLock::new(|| {
+            let rows = |element| inferred(element).split_whitespace().flat_map(read_slot).collect();
+            Layout(Element::iter().map(|element| (element, rows(element))).collect())
+        });
+        INFERRED.clone()
     }
 }
 
