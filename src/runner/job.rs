@@ -187,6 +187,10 @@ fn estimate(bench: &Bench, case: &Case) -> Duration {
     let mut length = Duration::ZERO;
     let mut driver =
         Driver { device: 0, protocol: bench.protocol, conditions: &conditions, rig: rig.as_mut() };
+    if control == ControlKind::None {
+        // With no `reset`, a case must first undo what the one before it has left.
+        driver.attempt(case);
+    }
     driver.run_case(case, &mut Vec::new(), |attempt| length = length + (attempt.ended - attempt.started));
     length
 }

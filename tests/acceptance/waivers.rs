@@ -25,7 +25,7 @@ fn a_waived_failure_stays_visible_and_does_not_fail_ci() {
         page.split("Adapter, calibration").next().unwrap(),
         &[
             "accepted with waivers",
-            "ETP-08 failed, and waived Agreed for this delivery 2999-01-01",
+            "ETP-08 any result, even a failure failed, and waived Agreed for this delivery 2999-01-01",
             "no longer needed",
         ],
     );

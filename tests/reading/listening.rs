@@ -189,8 +189,8 @@ fn each_fault_that_an_always_on_rule_catches_in_a_run_is_caught_on_a_tap() {
         }
         caught.extend((!attempts.is_empty()).then_some(fault.requirement));
     }
-    // A tap cannot know that a refused frame reached the device whole.
-    assert_eq!(missed, ["refuses-sequence-wrap"].into());
+    // A tap cannot know which recipients the user named, or that a refused frame arrived whole.
+    assert_eq!(missed, ["list-never-continues", "refuses-sequence-wrap"].into());
     // A run catches the fault of SDP-04 by a step, so here an address that is not BCD stands for it.
     let submission = scripted("0 udt 5E41 29124310 0D 30310001 00071109 11234567AB 0000");
     caught.extend(tap(&submission, "st", Duration::ZERO).broken(Side::Rig));
