@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const ERROR_RATE: f64 = 1e-4;
 /// What such a line would do less often than this is the device's doing.
 const LEAST_CHANCE: f64 = 1e-4;
-/// So many misses in a row are the device's, however long the exchange is.
+/// So many misses in a row with the same octets are the device's, however long the exchange is.
 const MOST_ATTEMPTS: usize = 10;
 /// For a miss on the way to a check, which can fail nothing.
 const MOST_PREPARATIONS: usize = 3;
@@ -41,7 +41,11 @@ pub(super) fn recurs(finding: &Finding, attempts: &[AttemptResult]) -> bool {
     let mut streaks = attempts.split(|attempt| !attempt.findings.iter().any(is_alike));
     streaks.any(|streak| {
         let chance: f64 = streak.iter().map(chance_of_damage).product();
-        streak.len() >= MOST_ATTEMPTS || (streak.len() > 1 && chance <= LEAST_CHANCE)
+        let has_same_octets = |attempt: &AttemptResult| {
+            attempt.findings.iter().any(|other| is_alike(other) && other.octets == finding.octets)
+        };
+        let never_varies = streak.len() >= MOST_ATTEMPTS && streak.iter().all(has_same_octets);
+        never_varies || (streak.len() > 1 && chance <= LEAST_CHANCE)
     })
 }
 

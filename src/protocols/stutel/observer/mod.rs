@@ -163,6 +163,10 @@ impl StutelObserver {
                 vec![raw(BAD_FRAME).with("flaw", error.to_string())]
             }),
         };
+        // No BCS protects the rig's acknowledgements, and one flipped bit makes another command of them.
+        if is_device && messages.iter().any(|message| [EXCEPTION, T_ABORT].contains(&message.name)) {
+            out.push(Observation::Disturbed);
+        }
         let seen = |message| Seen {
             from,
             message,

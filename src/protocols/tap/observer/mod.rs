@@ -110,7 +110,8 @@ impl Call {
         let message = message.with_optional(SOUND, sound);
         if from == Side::Rig {
             self.was_sound = sound.unwrap_or(self.was_sound);
-        } else if self.could_be_the_line(&message, is_entry) {
+        } else if self.could_be_the_line(&message, is_entry) || message.name == Signal::Disconnect.name() {
+            // No checksum protects the signals, and a device that misses one times out and disconnects.
             out.push(Observation::Disturbed);
         }
         out.push(Observation::Message(Seen { from, message, octets, start: first.start, end: last.end }));
