@@ -7,7 +7,7 @@
 //! the cases, so shuffling or sharding a run changes nothing.
 //!
 //! Waivers, the exit code and the [`acceptance`] of the device follow from those statuses.
-//! [`replay`] and [`verify`] check that a record's findings follow from its octets. Nothing here
+//! [`replay()`] and [`verify`] check that a record's findings follow from its octets. Nothing here
 //! makes sentences: `report` does.
 
 pub mod acceptance;

@@ -56,7 +56,7 @@ struct Device<'a> {
     cases: cases::Cases<'a>,
 }
 
-/// Reads the records again, for the traffic that a [`Run`] does not keep.
+/// Reads the records again, for the traffic that a `Run` does not keep.
 pub fn page(subject: &Subject) -> Result<String, RecordError> {
     let mut devices = Vec::new();
     let cases = cases::of_all(subject)?;
