@@ -11,6 +11,7 @@ use crate::document::{Problem, Source};
 use crate::judge::Exit;
 use crate::model::Catalogue;
 use crate::protocols::Sources;
+use crate::report::Shell;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -56,9 +57,10 @@ pub fn run(Arguments { file, port, role, suites }: Arguments) -> Result<Exit, Fa
     };
     output::replace(&file, &bench_text(&port, &found, catalogue))?;
     say(format!(
-        "Wrote {0} for the role {1}. Next: stutel-rig run --bench {0} --quick",
+        "Wrote {} for the role {}. Next: stutel-rig run --bench {} --quick",
         file.display(),
-        found.role
+        found.role,
+        Shell::OWN.quoted(&file.to_string_lossy())
     ));
     Ok(Exit::Passed)
 }
@@ -82,9 +84,10 @@ fn write_suites(folder: &Path) -> Result<Exit, Failure> {
         output::replace(path, text)?;
     }
     say(format!(
-        "Wrote {} files to {1}. Next: stutel-rig run {1} --reference",
+        "Wrote {} files to {}. Next: stutel-rig run {} --reference",
         files.len(),
-        folder.display()
+        folder.display(),
+        Shell::OWN.quoted(&folder.to_string_lossy())
     ));
     Ok(Exit::Passed)
 }

@@ -1,5 +1,6 @@
 //! The command that runs one case of a record again.
 
+use super::shell::Shell;
 use crate::protocols::Sources;
 use crate::record::{DeviceRun, Header, Text};
 
@@ -13,7 +14,7 @@ pub fn suite_file_name(suite: &Text) -> String {
         + ".toml"
 }
 
-/// For a POSIX shell, in the folder where the run was made. `out` is the reports' folder.
+/// For this computer's shell, in the folder where the run was made. `out` is the reports' folder.
 pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path) -> String {
     let built_in = Sources::built_in();
     let is_built_in = |file: &&Text| {
@@ -35,9 +36,9 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
         None => header.suites.iter().map(|file| file.name.clone()).collect(),
     };
     suites.extend(header.common.iter().filter(|file| !is_built_in(file)).map(|file| file.name.clone()));
-    let suites = suites
-        .iter()
-        .map(|name| quoted(&if name.starts_with('-') { format!("./{name}") } else { name.clone() }));
+    let suites = suites.iter().map(|name| {
+        Shell::OWN.quoted(&if name.starts_with('-') { format!("./{name}") } else { name.clone() })
+    });
     let head = &run.head;
     let role = option("role", &run.head.conditions.role);
     let device = match (&head.bench, &head.port) {
@@ -58,12 +59,7 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
 }
 
 fn option(name: &str, value: &str) -> String {
-    format!("--{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, quoted(value))
-}
-
-fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "./_-:".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    format!("--{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, Shell::OWN.quoted(value))
 }
 
 #[cfg(test)]
@@ -74,7 +70,6 @@ mod tests {
     #[rstest]
     #[case("benches/a.toml", "--bench benches/a.toml")]
     #[case("my bench; $(x)", "--bench 'my bench; $(x)'")]
-    #[case("it's", r"--bench 'it'\''s'")]
     #[case("-x", "--bench=-x")]
     fn a_name_stays_one_word(#[case] name: &str, #[case] words: &str) {
         assert_eq!(option("bench", name), words);

@@ -18,6 +18,7 @@ pub mod live;
 mod log;
 pub mod outcome;
 pub mod reasons;
+mod shell;
 pub mod text;
 mod timing;
 mod tone;
@@ -27,4 +28,5 @@ pub mod words;
 
 pub use command::suite_file_name;
 pub use detail::{explain, finding_rows};
+pub use shell::Shell;
 pub use tone::Tone;
