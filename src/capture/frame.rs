@@ -32,7 +32,7 @@ impl Link {
             is_udp: false,
             commanded: Vec::new(),
             has_real_line: false,
-            crash_watch: Duration::ZERO,
+            tail: Duration::ZERO,
             guides_operator: false,
         };
         Self { index: 0, name: String::new(), protocol, hearing, conditions, origin: None }

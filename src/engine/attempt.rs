@@ -39,6 +39,8 @@ pub struct Attempt<'a> {
     history: History<'a>,
     given: Given,
     state: State,
+    /// When the attempt stops listening. It is set once the tester has sent all that it owes.
+    tail_ends: Option<Instant>,
 }
 
 /// What the engine has asked of its caller so far.
@@ -66,7 +68,8 @@ impl<'a> Attempt<'a> {
         let flow = Flow::new(&case.steps);
         let stage = Stage::new(protocol, conditions, position(case, &flow, started));
         let history = History::new(protocol, conditions);
-        Self { case, started, flow, stage, history, given: Given::default(), state: State::Running }
+        let given = Given::default();
+        Self { case, started, flow, stage, history, given, state: State::Running, tail_ends: None }
     }
 
     pub fn handle(&mut self, input: &Input) {
@@ -121,7 +124,7 @@ impl<'a> Attempt<'a> {
             }
             if !self.is_running() {
                 let closing = self.stage.dialogue.closing_output(self.stage.findings.all());
-                return closing.unwrap_or_else(|| self.watch_for_a_crash());
+                return closing.unwrap_or_else(|| self.listen_to_the_tail());
             }
             let Some(step_wake) = self.give_turn() else { continue };
             // One message at a time, so that each `auto` step holds for the very next message.
@@ -153,14 +156,24 @@ impl<'a> Attempt<'a> {
         })
     }
 
-    /// The steps are over, but the rig's last octets may yet bring the device down.
-    fn watch_for_a_crash(&self) -> Output {
-        let watch = self.stage.conditions.crash_watch;
-        let until = self.stage.line.busy_until() + watch;
-        if watch == Duration::ZERO || self.stage.now() >= until {
+    /// The steps are over, but the device may yet crash, or break an always-on rule with what follows
+    /// its last frame.
+    fn listen_to_the_tail(&mut self) -> Output {
+        let Stage { conditions, line, .. } = &self.stage;
+        if conditions.tail == Duration::ZERO {
             return Output::Done;
         }
-        Output::Wait(Wake { at: Some(until), quiet: None })
+        let end = *self.tail_ends.get_or_insert(self.stage.now().max(line.busy_until()) + conditions.tail);
+        if line.quiet_until() < end {
+            return Output::Wait(Wake::quiet(end));
+        }
+        let is_completed = matches!(self.state, State::Ending(Ending::Completed));
+        match line.observer.unfinished() {
+            Some(message) if is_completed && message.began < end => {
+                Output::Wait(Wake::quiet(message.given_up_at))
+            }
+            _ => Output::Done,
+        }
     }
 
     fn is_running(&self) -> bool {

@@ -100,7 +100,10 @@ impl Change {
             Self::CutShort => frame[..frame.len().checked_sub(1)?].into(),
             Self::OctetAdded => [frame, &[0]].concat(),
         };
-        (changed != frame && !changed.is_empty()).then(|| vec![changed])
+        // A frame that is only coded otherwise, with the same fields, is no fault.
+        let keeps_fields = matches!(self, Self::Field(..)) && coding.read(&changed) == coding.read(frame);
+        let is_same = changed == frame || keeps_fields;
+        (!is_same && !changed.is_empty()).then(|| vec![changed])
     }
 }
 

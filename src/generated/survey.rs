@@ -5,7 +5,7 @@ use super::fault::{Act, Change, Fault, Occasion, When};
 use super::lawful::Lawful;
 use super::wrapper::{Chooser, Setting, Wrapper};
 use crate::bench::{AdapterModel, Bench, BenchError, Memory, Opened, Signals, WhenBusy};
-use crate::judge::Judged;
+use crate::judge::{Judged, Status};
 use crate::model::{Catalogue, Character, Coding, Protocol, Type};
 use crate::plan::Selection;
 use crate::record::DeviceRun;
@@ -75,7 +75,11 @@ impl Survey {
         }
         survey.watch_sound_device();
         let judged = survey.judge(&survey.baseline);
-        match judged.cases.iter().find(|case| case.verdict.status.is_troubled()) {
+        match judged
+            .cases
+            .iter()
+            .find(|case| case.verdict.status.is_troubled() || case.verdict.status == Status::Warning)
+        {
             Some(case) => Err(SurveyError::Unsound { role, case: case.info.id.clone() }),
             None => Ok(survey),
         }

@@ -9,6 +9,8 @@ use rayon::prelude::*;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     Failed,
+    /// No case failed, and one warned of a missed *should*.
+    Warned,
     /// No case failed, and some did not pass either.
     Undecided,
     Passed,
@@ -18,7 +20,7 @@ pub enum Fate {
 pub struct Trial {
     pub fault: Fault,
     pub fate: Fate,
-    /// The case that failed, or else one that was undecided.
+    /// The case that failed, or else one that warned or was undecided.
     pub case: Option<String>,
 }
 
@@ -65,7 +67,7 @@ impl Survey {
             if trial.fate == Fate::Failed {
                 return (trial, Some(run));
             }
-            is_troubled |= trial.fate == Fate::Undecided;
+            is_troubled |= trial.fate != Fate::Passed;
             attempts.extend(run.attempts);
         }
         if !is_troubled {
@@ -79,12 +81,16 @@ impl Survey {
 
     pub(super) fn trial(&self, fault: Fault, run: &DeviceRun) -> Trial {
         let judged = self.judge(run);
-        let troubled = judged.cases.iter().filter(|case| case.verdict.status.is_troubled());
-        let worst = troubled.max_by_key(|case| case.verdict.status);
-        let fate = match worst {
-            Some(case) if case.verdict.status == Status::Fail => Fate::Failed,
-            Some(_) => Fate::Undecided,
-            None => Fate::Passed,
+        let first =
+            |is_wanted: fn(Status) -> bool| judged.cases.iter().find(|case| is_wanted(case.verdict.status));
+        let failed = first(|status| status == Status::Fail);
+        let warned = first(|status| status == Status::Warning);
+        let troubled = first(Status::is_troubled);
+        let (fate, worst) = match (failed, warned, troubled) {
+            (Some(_), ..) => (Fate::Failed, failed),
+            (_, Some(_), _) => (Fate::Warned, warned),
+            (_, _, Some(_)) => (Fate::Undecided, troubled),
+            _ => (Fate::Passed, None),
         };
         Trial { fault, fate, case: worst.map(|case| case.info.id.clone()) }
     }

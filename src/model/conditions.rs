@@ -34,10 +34,11 @@ pub struct Conditions {
     /// The line could damage or lose octets. That on the virtual clock cannot.
     #[serde(default)]
     pub has_real_line: bool,
-    /// How long an attempt goes on after the rig's last octet, so that a crash which that octet
-    /// provokes falls in it. Zero where the bench cannot see a crash.
+    /// How long an attempt goes on listening after its steps, and after the rig's last octet. What the
+    /// device does straight afterwards, such as a second copy of its frame or a crash, then falls in it.
+    /// Version 0.1.0 did not listen, and its records must replay as they were made.
     #[serde(default)]
-    pub crash_watch: Duration,
+    pub tail: Duration,
     /// A person is asked for code words and about each miss, and the line does not wait for Enter.
     /// Version 0.1.0 did none of that, and its records must replay as they were made.
     #[serde(default)]
@@ -45,6 +46,8 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    pub const USUAL_TAIL: Duration = Duration::from_millis(25);
+
     pub fn control_for(&self, verb: &str) -> ControlKind {
         let has_command = self.commanded.iter().any(|commanded| commanded == verb);
         if has_command { ControlKind::Machine } else { self.control }

@@ -10,7 +10,7 @@ const AS_TEXT: &str = r"</title></style><script>alert(1)</script><img src=x> &am
 
 /// Opens the report in a frame of each width, clicks a case and a frame, and writes what it finds.
 const PROBE: &str = r#"<!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>
-<iframe src="a/report.html" width="1200" height="800"></iframe><iframe src="a/report.html" width="400" height="800"></iframe>
+<iframe src="a/report.html" width="1200" height="800"></iframe><iframe src="a/report.html" width="390" height="800"></iframe>
 <script>
 onload = () => { for (const frame of document.querySelectorAll("iframe")) {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
@@ -73,7 +73,7 @@ fn on_a_screen_frames_open_and_hostile_text_stays_text() {
     folder.write("probe.html", PROBE);
     let dom = chromium(&folder, &["--allow-file-access-from-files", "--dump-dom"], "probe.html");
     let name = AS_TEXT.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    for width in [1200, 400] {
+    for width in [1200, 390] {
         let facts = "foreign=0 deadLinks=0 overflows=false shown=false,true offending=true plotted=true";
         assert_holds(&dom, &[&format!("width={width} {facts} name={name}\n")]);
     }
@@ -99,6 +99,6 @@ fn printed_the_first_a4_page_stands_alone_and_failures_follow() {
     assert_holds(pages[1], &["1 Failures and doubts", "stutel-rig run --bench bench.toml", "octets: 1F 3E"]);
     assert!(pages.len() < 25, "{} pages", pages.len());
     for (page, number) in pages.iter().zip(1..) {
-        assert_holds(page, &[digest, &format!("Page {number} of {}", pages.len())]);
+        assert_holds(page, &["Example UDT", digest, &format!("Page {number} of {}", pages.len())]);
     }
 }

@@ -19,7 +19,7 @@ fn a_waived_failure_stays_visible_and_does_not_fail_ci() {
     );
     let junit = folder.read("a/junit.xml");
     assert!(!junit.contains("<failure") && !junit.contains("<error"));
-    assert_holds(&junit, &["ETP-08 (failed) is waived until 2999-01-01: Agreed", "skipped=\"3\""]);
+    assert_holds(&junit, &["ETP-08 (failed) is waived until 2999-01-01: Agreed", "skipped=\"4\""]);
     let page = text_of(&folder.read("a/report.html"));
     assert_holds(
         page.split("Adapter, calibration").next().unwrap(),

@@ -147,7 +147,7 @@ fn several_benches_run_at_once_each_with_its_own_results() {
             xml.matches("<failure").count(),
             xml.matches("stutel.udt.device-2").count()
         ],
-        [3, 1, 1]
+        [3, 2, 2]
     );
 }
 

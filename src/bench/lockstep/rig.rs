@@ -18,9 +18,6 @@ use crate::time::{Duration, Instant};
 const NO_ADAPTER: AdapterModel =
     AdapterModel { latency: Duration::ZERO, stalls: None, seed: 0, unsupported: &[] };
 
-/// It costs no real time, so it covers a program that acts on a frame only after a delay of its own.
-const CRASH_WATCH: Duration = Duration::from_millis(20);
-
 pub struct Lockstep {
     launcher: Launcher,
     memory: Memory<ProgramDevice>,
@@ -100,7 +97,7 @@ impl Lockstep {
             is_udp: false,
             commanded: Vec::new(),
             has_real_line: false,
-            crash_watch: CRASH_WATCH,
+            tail: Conditions::USUAL_TAIL,
             guides_operator: false,
         }
     }

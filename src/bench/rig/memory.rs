@@ -294,7 +294,7 @@ mod tests {
             is_udp: false,
             commanded: Vec::new(),
             has_real_line: false,
-            crash_watch: Duration::ZERO,
+            tail: Duration::ZERO,
             guides_operator: false,
         };
         let device = Slow { notice: Some(notice), due: None, is_ready: false };

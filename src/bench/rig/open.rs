@@ -65,7 +65,7 @@ impl Bench {
             is_udp,
             commanded: Vec::new(),
             has_real_line: false,
-            crash_watch: Duration::ZERO,
+            tail: Conditions::USUAL_TAIL,
             guides_operator: false,
         }
     }
@@ -86,7 +86,7 @@ impl Bench {
             is_udp: line.is_udp(),
             commanded: if has_own_reset { vec![RESET.into()] } else { Vec::new() },
             has_real_line: true,
-            crash_watch: if self.has_log() { CRASH_WATCH } else { Duration::ZERO },
+            tail: if self.has_log() { CRASH_WATCH } else { Conditions::USUAL_TAIL },
             guides_operator: control.kind() == ControlKind::Operator,
         }
     }

@@ -62,13 +62,14 @@ impl<'a> Finding<'a> {
     }
 
     fn has_survived(&self) -> bool {
-        self.trial.fate != Fate::Failed && self.allowance.is_none()
+        matches!(self.trial.fate, Fate::Undecided | Fate::Passed) && self.allowance.is_none()
     }
 
     fn fate(&self) -> &'static str {
         match self.trial.fate {
             Fate::Failed => "caught",
             _ if self.allowance.is_some() => "lawful",
+            Fate::Warned => "warned",
             Fate::Undecided => "undecided",
             Fate::Passed => "passed",
         }
@@ -205,7 +206,7 @@ fn say_allowances(surveys: &[Survey], findings: &[Finding]) {
 }
 
 fn say_totals(findings: &[Finding]) {
-    say("\nRole          Faults  Lawful  Caught  Undecided  Passed  Share caught");
+    say("\nRole          Faults  Lawful  Caught  Warned  Undecided  Passed  Share caught");
     for role in findings.chunk_by(|one, next| one.trial.fault.role == next.trial.fault.role) {
         say_total(role[0].trial.fault.role, role);
     }
@@ -214,9 +215,13 @@ fn say_totals(findings: &[Finding]) {
 
 fn say_total(label: &str, findings: &[Finding]) {
     let count = |fate| findings.iter().filter(|finding| finding.fate() == fate).count();
-    let [lawful, caught, undecided, passed] = ["lawful", "caught", "undecided", "passed"].map(count);
+    let [lawful, caught, warned, undecided, passed] =
+        ["lawful", "caught", "warned", "undecided", "passed"].map(count);
     // It is rounded down, so that one survivor keeps it below 100 %.
-    let per_mille = (caught * 1000).checked_div(findings.len() - lawful);
+    let per_mille = (caught * 1000).checked_div(caught + undecided + passed);
     let share = per_mille.map_or("-".into(), |share| format!("{}.{} %", share / 10, share % 10));
-    say(format!("{label:12}{:8}{lawful:8}{caught:8}{undecided:11}{passed:8}{share:>14}", findings.len()));
+    say(format!(
+        "{label:12}{:8}{lawful:8}{caught:8}{warned:8}{undecided:11}{passed:8}{share:>14}",
+        findings.len()
+    ));
 }

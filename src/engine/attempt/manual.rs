@@ -18,7 +18,9 @@ pub struct Manual<'a> {
 
 impl<'a> Manual<'a> {
     pub fn new(case: &'a Case, protocol: &'a dyn Protocol, conditions: &'a Conditions, now: Instant) -> Self {
-        Self { attempt: Attempt::new(case, protocol, conditions, now) }
+        // The session itself goes on listening after the steps, so they need no tail.
+        let tail_ends = Some(Instant::START);
+        Self { attempt: Attempt { tail_ends, ..Attempt::new(case, protocol, conditions, now) } }
     }
 
     /// Runs these steps next, on the link as it stands.

@@ -73,7 +73,7 @@ impl Trial {
             is_udp: false,
             commanded: Vec::new(),
             has_real_line: false,
-            crash_watch: Duration::ZERO,
+            tail: Duration::ZERO,
             guides_operator: false,
             has_modem_lines: true,
         }

@@ -254,6 +254,10 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("SDS-26", "fixed-ti", "Gives every SHORT-MSG the TI 1", |exchange| {
             exchange.change(SHORT_MSG, |pdu| pdu.set("ti", 1usize))
         }),
+        fault("SDS-27", "status-of-7-bits", "Clears bit 7 in each octet of its user's status", |exchange| {
+            exchange.change(STATUS, |pdu| renumber(pdu, "status", |status| status & 0x7F7F))
+        })
+        .also(&["SDS-09"], "what is left of the status is a reserved value"),
     ]
 }
 

@@ -21,6 +21,10 @@ pub const EDITION_1_8: &str = "1.8";
 pub const SOUND: &str = "sound";
 /// How long the rig waits for a terminal that ignores its line after a call. TAP sets no limit.
 pub const LINGER: Duration = Duration::from_secs(30);
+/// How long an entry device waits for an answer.
+pub const T3: Duration = Duration::from_secs(10);
+/// How long a terminal waits for the next block.
+pub const T4: Duration = Duration::from_secs(4);
 
 const COUNT: Type = Type::Int(0xFFFF);
 const ENDS: Type = Type::Word(&[End::Etx.name(), End::Etb.name(), End::Us.name()]);
@@ -60,10 +64,16 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
 });
 
 fn timers() -> Vec<TimerSpec> {
-    let seconds = [("t1", 2), ("t2", 1), ("t3", 10), ("t4", 4), ("t5", 8)];
-    let timers = seconds.map(|(name, seconds)| (name, Duration::from_secs(seconds)));
-    let timers = timers.into_iter().chain([("linger", LINGER)]);
-    timers.map(|(name, default)| TimerSpec { name, default, declarable: false }).collect()
+    let seconds = Duration::from_secs;
+    let timers = [
+        ("t1", seconds(2)),
+        ("t2", seconds(1)),
+        ("t3", T3),
+        ("t4", T4),
+        ("t5", seconds(8)),
+        ("linger", LINGER),
+    ];
+    timers.map(|(name, default)| TimerSpec { name, default, declarable: false }).into()
 }
 
 fn messages() -> Vec<MessageSpec> {

@@ -1,11 +1,10 @@
 //! TAP's tokens as the generator of faults reads and changes them.
 
+use super::catalogue::T3;
 use super::wire::{Block, CR, ESC, ESCAPE, End, Hayes, LF, PROMPT, STX, Token, XOFF, XON};
 use crate::model::{Coding, Message, Value};
 use crate::time::Duration;
 
-/// t3, the longest that either end waits for an answer (7.2).
-const ANSWER_LIMIT: Duration = Duration::from_secs(10);
 const SERVICE_LENGTH: usize = 3;
 
 pub struct TapCoding;
@@ -74,7 +73,7 @@ impl Coding for TapCoding {
     }
 
     fn time_limit(&self, _kind: &str) -> Option<Duration> {
-        Some(ANSWER_LIMIT)
+        Some(T3)
     }
 
     fn lawful(&self) -> &'static str {

@@ -90,6 +90,15 @@ impl Device<'_> {
         self.assessment.acceptance.into()
     }
 
+    /// The label for the head of each printed page. HTML's escapes do not hold in a style sheet.
+    fn label_in_css(&self) -> String {
+        let escaped = |sign: char| match sign {
+            'a'..='z' | 'A'..='Z' | '0'..='9' | ' ' => sign.to_string(),
+            _ => format!("\\{:X} ", u32::from(sign)),
+        };
+        printable(self.label).chars().map(escaped).collect()
+    }
+
     fn is_incomplete(&self) -> bool {
         self.assessment.acceptance == Acceptance::Incomplete
     }

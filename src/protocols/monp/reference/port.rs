@@ -2,7 +2,7 @@
 
 use super::defect::Defect;
 use super::habits::Habits;
-use crate::model::{Datagram, Message, Value};
+use crate::model::{Datagram, Message};
 use crate::protocols::monp::wire::{
     self, ACCEPT, ALERT, ANNOUNCEMENT, CONFIRM, Flaw, Format, LOCATION, Layout, PRIVATE_ACCEPT,
     PRIVATE_SETUP, PROBE, SDP, Shortfall,
@@ -122,7 +122,7 @@ impl Port {
             optional.remove(1);
         }
         octets.extend(optional);
-        let is_answer = message.get(wire::PROBE_RESPONSE.name) == Some(&Value::Bool(true));
+        let is_answer = message.name == ANNOUNCEMENT && message.flag(wire::PROBE_RESPONSE.name);
         match self.fault {
             Some(Defect::TwoInOne) if message.name == ACCEPT => octets.extend_from_within(..),
             Some(Defect::Pads) if message.name == ANNOUNCEMENT => octets.push(0),

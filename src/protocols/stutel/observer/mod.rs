@@ -41,6 +41,8 @@ pub struct StutelObserver {
     has_started: bool,
     /// A reset may yet strike a link that came up while it was being asked for.
     is_reset_pending: bool,
+    /// The device has sent a poll signal since the reset was asked for, so it has restarted by the next.
+    has_polled: bool,
     streams: Sides<Stream>,
     transfers: Sides<Transfer>,
     link: link::Link,
@@ -82,6 +84,7 @@ impl Observer for StutelObserver {
             self.has_started = false;
             self.link.is_up = false;
             self.is_reset_pending = true;
+            self.has_polled = false;
             self.conduct.reset_requested();
         }
     }
@@ -111,6 +114,7 @@ impl StutelObserver {
             declared_rfsi: conditions.settings.texts.get("rfsi").cloned(),
             has_started: false,
             is_reset_pending: false,
+            has_polled: false,
             streams: Sides::from_fn(|side| Stream::new(Some(is_st(side)))),
             transfers: Sides::from_fn(|side| Transfer::new(is_st(side))),
             link: link::Link::default(),
@@ -127,8 +131,13 @@ impl StutelObserver {
             self.conduct.leave_open();
         }
         self.has_started |= is_device && matches!(piece.kind, Kind::PollSignal | Kind::Enq | Kind::Presence);
-        let mut notes = Notes { out, octets: &piece.octets, is_judged: is_device && self.link.is_up };
-        let broken = |seen: &str| Some(seen.to_owned()).filter(|_| !self.is_reset_pending);
+        let is_judged = is_device && (self.link.is_up || self.conduct.is_stray(piece));
+        let mut notes = Notes { out, octets: &piece.octets, is_judged };
+        if !is_device && matches!(piece.kind, Kind::Noise | Kind::Cut) {
+            self.conduct.rig_babbled(piece);
+        }
+        let may_be_reset = self.is_reset_pending;
+        let broken = |seen: &str| Some(seen.to_owned()).filter(|_| !may_be_reset);
         let raw = |name| Message::new(name).with("data", &piece.octets[..]);
         let messages = match piece.kind {
             _ if is_device && !self.has_started => vec![raw(LEFTOVER)],
@@ -136,6 +145,12 @@ impl StutelObserver {
                 let is_uncalled = notes.is_judged && !self.conduct.is_open() && !self.is_reset_pending;
                 if is_uncalled {
                     notes.out.push(Observation::Restarted);
+                }
+                if is_device && std::mem::replace(&mut self.has_polled, true) {
+                    self.is_reset_pending = false;
+                }
+                if is_device && !self.is_reset_pending {
+                    self.conduct.device_polled(piece, &mut notes);
                 }
                 self.conduct.take_signal(from, piece, &mut notes);
                 self.link.is_up = false;
@@ -159,6 +174,9 @@ impl StutelObserver {
             }
             Kind::Frame => self.take_frame(from, piece, &mut notes).unwrap_or_else(|error| {
                 self.conduct.leave_open();
+                if !is_device {
+                    self.conduct.rig_babbled(piece);
+                }
                 notes.rule("ETP-01", WELL_FRAMED, Some(error.to_string()));
                 vec![raw(BAD_FRAME).with("flaw", error.to_string())]
             }),
@@ -190,6 +208,9 @@ impl StutelObserver {
         }
         let (frame, parameters) = match frame {
             Frame::Bare { command, has_bcs } => {
+                if from == Side::Rig && command == Command::ABORT && self.link.is_up {
+                    self.conduct.rig_aborted(piece);
+                }
                 self.conduct.take_bare(from, command, has_bcs, piece, notes);
                 return Ok(vec![self.take_bare(from, command, has_bcs, flaw, notes)]);
             }

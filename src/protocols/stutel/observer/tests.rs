@@ -33,7 +33,7 @@ fn observe(traffic: &[(Side, Vec<u8>)], chunk: usize) -> Vec<String> {
         is_udp: false,
         commanded: Vec::new(),
         has_real_line: false,
-        crash_watch: Duration::ZERO,
+        tail: Duration::ZERO,
         guides_operator: false,
     };
     let mut observer = StutelObserver::new(&conditions);
@@ -75,13 +75,13 @@ fn connected_then(from: Side, octets: Vec<u8>) -> Vec<(Side, Vec<u8>)> {
 
 #[rstest]
 #[case(Side::Device, &format!("{STATUS_42} {POLL_43}"), "status poll")]
-#[case(Side::Device, &format!("{STATUS_42} {STATUS_42}"), "status repeat")]
+#[case(Side::Device, &format!("{STATUS_42} {STATUS_42}"), "status !ETP-11 repeat")]
 #[case(Side::Device, POLL_43, "!ETP-03 poll")]
 #[case(Side::Device, &STATUS_42.replace("48 76 77", "48 76 76"), "!ETP-02 status")]
 #[case(Side::Device, &format!("55 1F {STATUS_42}"), "!ETP-01 noise status")]
 #[case(Side::Device, &format!("1F 3E 5E 42 29 {STATUS_42}"), "!ETP-01 bad-frame status")]
 #[case(Side::Device, "1F 3E 5E 42 05 05", "!ETP-01 bad-frame")]
-#[case(Side::Device, "1F 3E 39 0D 55 05 05 05", "d-abort noise poll-signal !ST-01 enq")]
+#[case(Side::Device, "1F 3E 39 0D 55 05 05 05", "d-abort !ETP-01 noise poll-signal !ST-01 enq")]
 #[case(Side::Rig, HI, "message")]
 fn traffic_reads_the_same_however_it_is_split(
     #[case] from: Side,

@@ -248,7 +248,11 @@ impl<U: User, I: Intercept> Layers<U, I> {
             Event::Launch(outgoing) => {
                 let built = self.build_frame(outgoing);
                 debug_assert!(built.is_ok(), "the buffers hold the largest block");
-                self.transmitter.send_frame(due);
+                if outgoing.is_response() {
+                    self.transmitter.send_response(due);
+                } else {
+                    self.transmitter.send_frame(due);
+                }
             }
             _ => {}
         }

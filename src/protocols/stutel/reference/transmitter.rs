@@ -39,6 +39,12 @@ impl Transmitter {
         self.frame_due = Some(due);
     }
 
+    /// A response never overtakes the acknowledgement of its request.
+    pub fn send_response(&mut self, due: Instant) {
+        let acks = self.emissions.iter().filter(|(_, emission)| *emission == Emission::Ack);
+        self.send_frame(acks.fold(due, |due, &(ack_due, _)| due.max(ack_due)));
+    }
+
     /// The frame buffer may be written.
     pub fn is_frame_free(&self) -> bool {
         self.frame_due.is_none() && !matches!(self.leaving, Some((Source::Frame, _)))

@@ -91,7 +91,8 @@ pub fn all() -> Vec<Fault<Change>> {
         fault("TAP-ED-10", "rs-as-ack", "Sends the rest of a transaction after RS", |p| {
             p.on_last_rs = Reaction::NextBlock
         }),
-        fault("TAP-ED-10", "rs-drops-all", "Drops the other pages after RS", |p| p.on_rs = Reaction::Close),
+        fault("TAP-ED-10", "rs-drops-all", "Drops the other pages after RS", |p| p.on_rs = Reaction::Close)
+            .also(&["TAP-ED-16"], "the page after the RS is never carried"),
         fault("TAP-ED-11", "no-eot-after-rs", "Hangs up with no EOT after the last RS", |p| {
             p.on_last_rs = Reaction::HangUp
         }),

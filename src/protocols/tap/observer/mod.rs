@@ -1,14 +1,21 @@
-//! Reads both directions of a TAP line.
+//! Reads both directions of a TAP line, and applies the always-on rules.
 
+mod breach;
+mod entry;
+mod terminal;
 mod transaction;
 
-use super::catalogue::{ENTRY, PASSWORD, SOUND};
+use super::catalogue::{CATALOGUE, EDITION, EDITION_1_8, ENTRY, PASSWORD, SOUND};
 use super::wire::{Deframer, Flaw, Hayes, Signal, Token, spell};
 use crate::model::{
-    Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, Seen, Side, TimedOctet, Unfinished,
+    Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, RuleCheck, Seen, Side, TimedOctet,
+    Unfinished,
 };
 use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
+use breach::Breach;
+use entry::Entry;
+use terminal::Terminal;
 use transaction::Transaction;
 
 /// A terminal waits this long (7.2), so a logon or a block may pause for as long.
@@ -21,11 +28,40 @@ pub struct TapObserver {
     call: Call,
 }
 
+/// The rules on taking turns, for the role of the device. Only in a run is the order of the two
+/// directions known.
+enum Turns {
+    Entry(Entry),
+    Terminal(Terminal),
+}
+
+impl Turns {
+    fn new(conditions: &Conditions) -> Self {
+        let is_1_8 = conditions.settings.form(&CATALOGUE, EDITION) == EDITION_1_8;
+        if conditions.role == ENTRY {
+            Self::Entry(Entry::new(is_1_8, conditions.octet_time))
+        } else {
+            Self::Terminal(Terminal::new(is_1_8))
+        }
+    }
+
+    fn take(&mut self, token: &Seen) -> Option<Breach> {
+        match (self, token.from) {
+            (Self::Entry(entry), Side::Device) => return entry.device_sent(token),
+            (Self::Terminal(terminal), Side::Device) => return terminal.device_sent(token),
+            (Self::Entry(entry), Side::Rig) => entry.rig_sent(token),
+            (Self::Terminal(terminal), Side::Rig) => terminal.rig_sent(token),
+        }
+        None
+    }
+}
+
 /// What the tokens so far mean for the next.
 struct Call {
     hearing: Hearing,
     entry: Side,
     transaction: Transaction,
+    turns: Turns,
     /// From the go-ahead to the disconnection. In a run, a block outside that may be one that an
     /// earlier case or a reset has cut short.
     is_open: bool,
@@ -45,6 +81,7 @@ impl TapObserver {
             hearing,
             entry: if conditions.role == ENTRY { Side::Device } else { Side::Rig },
             transaction: Transaction::default(),
+            turns: Turns::new(conditions),
             is_open: false,
             is_commanding: false,
             has_dialled: false,
@@ -83,6 +120,18 @@ impl Observer for TapObserver {
     fn unfinished(&self) -> Option<Unfinished> {
         self.begun(Side::Device)
     }
+
+    fn asked_of_machine(&mut self, request: &Message) {
+        if let (Turns::Entry(entry), "submit") = (&mut self.call.turns, request.name) {
+            entry.submitted(request);
+        }
+    }
+
+    fn controlled(&mut self, verb: &str) {
+        if let (Turns::Entry(entry), "reset") = (&mut self.call.turns, verb) {
+            entry.was_reset();
+        }
+    }
 }
 
 impl Call {
@@ -114,7 +163,16 @@ impl Call {
             // No checksum protects the signals, and a device that misses one times out and disconnects.
             out.push(Observation::Disturbed);
         }
-        out.push(Observation::Message(Seen { from, message, octets, start: first.start, end: last.end }));
+        let token = Seen { from, message, octets, start: first.start, end: last.end };
+        if self.hearing == Hearing::Run
+            && let Some(Breach { requirement, expected, seen }) = self.turns.take(&token)
+        {
+            // A signal that the line loses or damages puts either end out of turn.
+            out.push(Observation::Disturbed);
+            let breach = Some((seen, token.octets.clone()));
+            out.push(Observation::Rule(RuleCheck { requirement, expected, breach, rests_on: None }));
+        }
+        out.push(Observation::Message(token));
     }
 
     /// A bad cable can damage a token, make stray text, or have a sound logon or block refused.

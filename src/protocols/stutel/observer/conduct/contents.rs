@@ -1,6 +1,7 @@
 //! What the device's messages and reports must hold, given what it was asked to send and what the
 //! rig has sent it (PAS 0001-13-3, clauses 14.2, 15, 16 and 22).
 
+use super::status::Statuses;
 use crate::model::Message;
 use crate::model::text::hex;
 use crate::protocols::sdp::{LAYOUT_READING, LONGEST_ELEMENT, PRIORITIES};
@@ -45,6 +46,7 @@ pub struct Contents {
     has_unfinished_uplink: bool,
     /// The name of the ST's last complete transfer.
     last_name: Option<Vec<u8>>,
+    statuses: Statuses,
 }
 
 impl Contents {
@@ -59,9 +61,13 @@ impl Contents {
     pub fn was_reset(&mut self) {
         self.unreported = Some(Vec::new());
         self.last_name = None;
+        self.statuses = Statuses::default();
     }
 
     pub fn asked(&mut self, request: &Message) {
+        if request.name == "network" {
+            self.statuses.network_set(request);
+        }
         let Some(octets) = offered_octets(request) else { return };
         let recipients = request.text("to").map_or(0, |to| to.split(',').count());
         let is_too_long = octets.len() + SHORTEST_HEADER > LONGEST_ELEMENT;
@@ -106,7 +112,10 @@ impl Contents {
 
     fn st_sent(&mut self, message: &Message, notes: &mut Notes) {
         match message.name {
-            STATUS => self.association.has_network_status |= message.get("network-status").is_some(),
+            STATUS => {
+                self.association.has_network_status |= message.get("network-status").is_some();
+                self.statuses.take(message, notes);
+            }
             POLL if !self.association.has_network_status => {
                 notes.breach("ST-07", "the network status on connecting", "a poll before it".into());
             }

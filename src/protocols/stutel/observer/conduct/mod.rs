@@ -6,12 +6,14 @@
 
 mod answers;
 mod contents;
+mod doubles;
 mod order;
 mod repeats;
 mod start_up;
+mod status;
 
 use super::describe::Described;
-use super::link::{Fate, Numbered};
+use super::link::{Fate, Numbered, RETRY_TIME};
 use super::notes::Notes;
 use super::stream::{Kind, Piece};
 use super::values;
@@ -19,11 +21,14 @@ use crate::model::{Conditions, Message, Side, Tolerance};
 use crate::protocols::stutel::catalogue::ST;
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::choices::Choices;
-use crate::protocols::stutel::wire::frame::{Command, Sequence};
+use crate::protocols::stutel::wire::MAX_BLOCK;
+use crate::protocols::stutel::wire::frame::{Command, START, Sequence};
+use crate::protocols::stutel::wire::tdu::{Tdu, code};
 use crate::protocols::stutel::wire::translation::Escapes;
-use crate::protocols::stutel::wire::{MAX_BLOCK, tdu::Tdu};
+use crate::time::Bounds;
 use answers::Answers;
 use contents::Contents;
+use doubles::{Double, Doubles, Provocation};
 use order::Order;
 use repeats::Repeats;
 use start_up::StartUp;
@@ -41,7 +46,10 @@ pub struct Conduct {
     shares_bare_form: bool,
     /// The profile does not say what the device does from here on.
     is_open: bool,
+    /// When the rig's D-U-Abort ended an association, until the device shows that it has left too.
+    aborted: Option<Bounds>,
     start_up: StartUp,
+    doubles: Doubles,
     answers: Answers,
     repeats: Repeats,
     order: Order,
@@ -59,7 +67,9 @@ impl Conduct {
             response_bcs: choices.response_bcs,
             shares_bare_form: false,
             is_open: true,
+            aborted: None,
             start_up: StartUp::default(),
+            doubles: Doubles::default(),
             answers: Answers::new(conditions.octet_time),
             repeats: Repeats::new(tolerance),
             order: Order::default(),
@@ -83,7 +93,33 @@ impl Conduct {
 
     pub fn reset_requested(&mut self) {
         self.is_open = true;
+        self.aborted = None;
         self.start_up = StartUp::default();
+        self.doubles = Doubles::default();
+    }
+
+    /// The device's octets belong to no frame, and no restart explains them: they come straight behind a
+    /// frame, or in place of D-Set-Mode. An abort may cut the next frame off after its first octet.
+    pub fn is_stray(&self, piece: &Piece) -> bool {
+        let is_behind_frame = piece.kind == Kind::Noise && self.doubles.is_attached(piece);
+        let is_for_set_mode = piece.kind == Kind::Cut && self.start_up.awaits_set_mode();
+        (is_behind_frame && piece.octets != START[..1]) || is_for_set_mode
+    }
+
+    /// The rig has sent what is no frame, or no frame of the profile.
+    pub fn rig_babbled(&mut self, piece: &Piece) {
+        self.doubles.provoked(Provocation::Upset, piece);
+    }
+
+    /// The rig's D-U-Abort has ended an association.
+    pub fn rig_aborted(&mut self, piece: &Piece) {
+        self.aborted = Some(piece.end);
+    }
+
+    /// Takes a poll signal of the device that no reset has caused.
+    pub fn device_polled(&mut self, piece: &Piece, notes: &mut Notes) {
+        self.doubles.check(Double::PollSignal, piece, notes);
+        self.doubles.device_sent(piece);
     }
 
     pub fn was_reset(&mut self) {
@@ -98,6 +134,9 @@ impl Conduct {
     pub fn take_signal(&mut self, from: Side, piece: &Piece, notes: &mut Notes) {
         self.is_open |= matches!(piece.kind, Kind::PollSignal | Kind::Enq | Kind::Noise);
         self.start_up.take_signal(from, piece, notes);
+        if from == Side::Device && matches!(piece.kind, Kind::PollSignal | Kind::Presence) {
+            self.aborted = None;
+        }
     }
 
     /// `is_device_silent` says that nothing of the device is on its way, and that it cannot be restarting.
@@ -117,6 +156,11 @@ impl Conduct {
         let mut notes = notes.judging(!self.is_open && is_device_silent);
         self.answers.rig_sent(frame, fate, piece, self.repeats.is_waiting(), &mut notes);
         self.repeats.rig_sent(fate);
+        match fate {
+            Fate::New if frame.data.first() != Some(&code::ABORT) => {}
+            Fate::Repeat => self.doubles.provoked(Provocation::CallForRepeat, piece),
+            _ => self.doubles.provoked(Provocation::Upset, piece),
+        }
     }
 
     pub fn device_sent(&mut self, frame: Numbered, is_new: bool, piece: &Piece, notes: &mut Notes) {
@@ -125,6 +169,12 @@ impl Conduct {
         }
         self.is_open |= frame.flaw.is_some();
         self.start_up.device_framed();
+        self.check_gone("a frame", piece, notes);
+        if !is_new {
+            let is_request = frame.command.has_confirmation_flag();
+            self.doubles.check(if is_request { Double::Request } else { Double::OtherFrame }, piece, notes);
+        }
+        self.doubles.device_sent(piece);
         let rests_on = self.bare_form_in_doubt();
         let mut notes = notes.judging(notes.is_judged && !self.is_open);
         self.answers.device_sent(frame, is_new, piece, &mut notes);
@@ -144,22 +194,49 @@ impl Conduct {
         piece: &Piece,
         notes: &mut Notes,
     ) {
-        self.is_open |= command == Command::ABORT;
         if from == Side::Rig {
-            // ETS 300 075, 8.3.4 has no bare acknowledgement of a request, so a device may refuse one.
-            self.is_open |=
-                command == Command::ACK && self.repeats.is_request_waiting() && !self.acks_requests;
-            return self.repeats.rig_answered(command, piece);
+            return self.rig_sent_bare(command, piece);
         }
+        if command == Command::ABORT {
+            self.aborted = None;
+            self.doubles.check(Double::Abort, piece, notes);
+        }
+        self.doubles.device_sent(piece);
+        self.check_gone("an answer", piece, notes);
         self.shares_bare_form = has_bcs == self.response_bcs;
         let rests_on = self.bare_form_in_doubt();
         let mut notes = notes.judging(notes.is_judged && !self.is_open);
         match command {
             Command::ACK => self.answers.device_acknowledged(piece, &mut notes),
             Command::NAK => self.answers.device_refused(piece, rests_on, &mut notes),
-            _ => {}
+            _ => self.repeats.device_aborted(piece, &mut notes),
         }
-        self.is_open |= self.is_astray();
+        self.is_open |= self.is_astray() || command == Command::ABORT;
+    }
+
+    fn rig_sent_bare(&mut self, command: Command, piece: &Piece) {
+        match command {
+            // ETS 300 075, 8.3.4 has no bare acknowledgement of a request, so a device may refuse one.
+            Command::ACK => self.is_open |= self.repeats.is_request_waiting() && !self.acks_requests,
+            Command::NAK => self.doubles.provoked(Provocation::CallForRepeat, piece),
+            _ => {
+                self.is_open = true;
+                self.start_up.rig_aborted();
+                self.doubles.provoked(Provocation::Upset, piece);
+            }
+        }
+        self.repeats.rig_answered(command, piece);
+    }
+
+    /// Long after the rig's D-U-Abort, only a device that has ignored it still uses the link.
+    fn check_gone(&self, what: &str, piece: &Piece, notes: &mut Notes) {
+        let Some(waited) = self.aborted.map(|aborted| piece.start.since(aborted).least) else { return };
+        if waited > RETRY_TIME {
+            let seen = format!("{what} {waited} after it");
+            notes.disturbed();
+            let expected = "no use of the link after D-U-Abort";
+            notes.judging(true).rule_resting("ETP-15", expected, Some(seen), self.bare_form_in_doubt());
+        }
     }
 
     /// Takes each TDU of a new frame.
@@ -185,6 +262,7 @@ impl Conduct {
 
     fn associate(&mut self, from: Side, notes: &mut Notes) {
         self.is_open = !self.start_up.associate(from, notes);
+        self.aborted = None;
         self.answers.restart();
         self.repeats.restart();
         self.order = Order::default();

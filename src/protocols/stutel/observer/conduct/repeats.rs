@@ -33,6 +33,8 @@ struct Sent {
     is_crossed: bool,
     /// The rig has sent something that a repeat would answer.
     is_asked_again: bool,
+    /// It has been repeated when its timer should expire, so that timer is right.
+    has_kept_time: bool,
 }
 
 #[derive(Debug)]
@@ -94,6 +96,11 @@ impl Repeats {
 
     /// `is_crossed` says that a frame of the rig was on its way as this one left.
     pub fn device_sent(&mut self, frame: Numbered, piece: &Piece, is_crossed: bool, notes: &mut Notes) {
+        match frame.data.first() {
+            Some(&code::ABORT) => self.device_aborted(piece, notes),
+            Some(&code::WRITE) => self.check_stall(piece, notes),
+            _ => {}
+        }
         let may_interrupt = matches!(frame.data.first(), Some(&(code::ABORT | code::EXCEPTION)));
         if let Some(last) = self.last.filter(|last| last.answered.is_none() && !may_interrupt) {
             if last.is_crossed && last.command.has_poll_flag() {
@@ -113,7 +120,36 @@ impl Repeats {
             refused: None,
             is_crossed,
             is_asked_again: false,
+            has_kept_time: false,
         });
+    }
+
+    /// Giving up takes the place of a repeat, and is due when that would be.
+    pub fn device_aborted(&self, piece: &Piece, notes: &mut Notes) {
+        let Some(last) = self.last.filter(|last| last.answered.is_none() && !last.is_crossed) else { return };
+        let (requirement, since) = match last.refused {
+            Some(refused) => ("ETP-13", refused),
+            None if !last.has_kept_time => return,
+            None if last.command.has_confirmation_flag() => ("TDU-01", last.end),
+            None => ("ETP-12", last.end),
+        };
+        let pause = piece.start.since(since).least;
+        if pause > self.longest {
+            notes.line_breach(
+                requirement,
+                "a repeat or an abort within 3 s",
+                format!("the abort after {pause}"),
+            );
+        }
+    }
+
+    /// A transfer that stalls for longer than the response timer has failed (ETS 300 075, 6.3.2).
+    fn check_stall(&self, block: &Piece, notes: &mut Notes) {
+        let Some(Sent { answered: Some(answered), end, .. }) = self.last else { return };
+        let pause = block.start.since(answered).least.min(block.start.since(end).least);
+        if pause > RETRY_TIME {
+            notes.line_breach("TDU-15", "the next block within 3 s", format!("it after {pause}"));
+        }
     }
 
     /// `rests_on` is the reading that would explain why an acknowledgement was not understood.
@@ -125,8 +161,9 @@ impl Repeats {
         notes: &mut Notes,
     ) {
         let Some(last) = self.last else { return };
-        self.last =
-            Some(Sent { start: piece.start, end: piece.end, refused: None, is_asked_again: false, ..last });
+        let has_kept_time = piece.start.since(last.end).least <= self.longest;
+        let Piece { start, end, .. } = *piece;
+        self.last = Some(Sent { start, end, refused: None, is_asked_again: false, has_kept_time, ..last });
         let is_request = last.command.has_confirmation_flag();
         let requirement = if is_request { "TDU-01" } else { "ETP-11" };
         if frame.command != last.command {

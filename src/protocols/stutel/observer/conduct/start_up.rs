@@ -7,7 +7,7 @@ use crate::time::{Bounds, Duration};
 
 /// Octets that follow a signal this closely belong to it. A device that is switched off or on may
 /// send any others.
-const ATTACHED: Duration = Duration::from_millis(100);
+pub const ATTACHED: Duration = Duration::from_millis(100);
 
 /// The case for the 80 ms weighs many tries. No stall below the rig explains a time beyond this.
 const LATEST_PRESENCE: Duration = Duration::from_millis(330);
@@ -84,6 +84,18 @@ impl StartUp {
             && noise.start.since(end).most < ATTACHED
         {
             notes.judging(true).line_breach(requirement, "the signal alone", "other octets behind it".into());
+        }
+    }
+
+    /// The ST has sent XOFF, so D-Set-Mode is what it sends next.
+    pub fn awaits_set_mode(&self) -> bool {
+        self.is_present && self.xoffs.is_some_and(|count| count > 0)
+    }
+
+    /// The rig's abort may cut the ST's start-up short.
+    pub fn rig_aborted(&mut self) {
+        if self.awaits_set_mode() {
+            self.is_present = false;
         }
     }
 

@@ -1,5 +1,7 @@
 //! Reads each datagram, and applies the rules that bind every sender.
 
+mod calls;
+
 use super::catalogue::{
     IS_READABLE, MALFORMED, MESSAGE_LAYOUTS, NOISE, PORT, PROBE_ANSWER, SOUND, TAKES_CONFIRM,
     lacks_direct_link,
@@ -12,6 +14,7 @@ use crate::model::{
     Burst, Conditions, FLAW, Hearing, Message, Observation, Observer, RuleCheck, Seen, Side, Unfinished,
 };
 use crate::time::{Bounds, Instant};
+use calls::{ALERTING, Calls, GROUP_CALL, PRIVATE_CALL};
 
 /// A requirement, and what it expects.
 type Rule = (&'static str, &'static str);
@@ -21,21 +24,6 @@ const MANDATORY: Rule = ("MONP-02", "the type, then every mandatory element in o
 const LENGTHS: Rule = ("MONP-03", "lengths that count their values, high octet first");
 const OPTIONAL: Rule = ("MONP-04", "whole optional elements up to the last octet");
 const REPEATS: Rule = ("MONP-05", "each IEI at most once");
-
-/// What makes two messages speak of the same call.
-const CALL: [Field; 9] = [
-    wire::CALL_ID,
-    wire::CALL_TYPE,
-    wire::REFRESH,
-    wire::GROUP,
-    wire::SDP,
-    wire::START_TIME,
-    wire::CHANGE_TIME,
-    wire::ORIGINATOR,
-    wire::CHANGER,
-];
-const PRIVATE_CALL: [Field; 3] = [wire::CALL_ID, wire::CALLER, wire::CALLEE];
-const ALERTING: [Field; 2] = [wire::GROUP, wire::ORIGINATOR];
 
 pub struct MonpObserver {
     judges_peer: bool,
@@ -52,6 +40,7 @@ pub struct MonpObserver {
     setup: Option<Message>,
     /// The rig's latest alert.
     alert: Option<Message>,
+    calls: Calls,
 }
 
 impl MonpObserver {
@@ -74,6 +63,7 @@ impl MonpObserver {
             announced: None,
             setup: None,
             alert: None,
+            calls: Calls::new(conditions),
         }
     }
 
@@ -115,6 +105,25 @@ impl MonpObserver {
         Some(format!("a datagram with TTL {ttl}"))
     }
 
+    fn follow_calls(&mut self, from: Side, decoded: &Decoded, burst: &Burst, out: &mut Vec<Observation>) {
+        let at = Bounds { earliest: burst.earliest, latest: burst.latest };
+        if from == Side::Rig {
+            return self.calls.rig_sent(decoded, &burst.octets, at);
+        }
+        let sound = decoded.message.as_ref().filter(|_| decoded.flaws.is_empty());
+        let Some(breach) = sound.and_then(|message| self.calls.device_sent(message, &burst.octets, at))
+        else {
+            return;
+        };
+        out.extend(self.can_damage.then_some(Observation::Disturbed));
+        out.push(Observation::Rule(RuleCheck {
+            requirement: breach.requirement,
+            expected: breach.expected,
+            breach: Some((breach.seen, burst.octets.clone())),
+            rests_on: Some(breach.rests_on),
+        }));
+    }
+
     fn relate(&mut self, from: Side, decoded: &mut Decoded, out: &mut Vec<Observation>) {
         let is_misread = |flaw: &Flaw| matches!(rule_of(flaw), Some(MANDATORY | LENGTHS | OPTIONAL));
         let is_sound = !decoded.flaws.iter().any(is_misread);
@@ -143,7 +152,7 @@ impl MonpObserver {
                 if name == ACCEPT {
                     out.push(Observation::Confirms(TAKES_CONFIRM));
                 }
-                compare(message, self.announced.as_ref(), &CALL);
+                compare(message, self.announced.as_ref(), &GROUP_CALL);
             }
             (_, PRIVATE_SETUP) => self.setup = Some(message.clone()),
             (Side::Rig, ALERT) => self.alert = Some(message.clone()),
@@ -163,6 +172,7 @@ impl Observer for MonpObserver {
             self.judge(&decoded, burst, out);
         }
         if self.is_for_case {
+            self.follow_calls(from, &decoded, burst, out);
             self.relate(from, &mut decoded, out);
         }
         let message = describe(decoded, burst);
@@ -180,6 +190,18 @@ impl Observer for MonpObserver {
 
     fn unfinished(&self) -> Option<Unfinished> {
         None
+    }
+
+    fn requested(&mut self, verb: &str) {
+        self.calls.requested(verb);
+    }
+
+    fn asked_of_machine(&mut self, request: &Message) {
+        self.calls.asked_of_machine(request.name);
+    }
+
+    fn controlled(&mut self, verb: &str) {
+        self.calls.controlled(verb);
     }
 }
 
