@@ -6,7 +6,7 @@
 
 use super::suites;
 use crate::protocols::Sources;
-use crate::record::{DeviceHead, Digest, Header};
+use crate::record::{DeviceHead, Digest, Header, RIG_VERSION};
 
 struct Release {
     version: &'static str,
@@ -14,18 +14,32 @@ struct Release {
     digests: &'static [(&'static str, &'static str)],
 }
 
-const RELEASES: &[Release] = &[Release {
-    version: "0.1.0",
-    digests: &[
-        ("st", "36b7fc5225562ff56dd477ae6098f1d60cd3be6786b2b608864216c1d2597d5e"),
-        ("udt", "3b4b8869d1c711a3f1a7b5af648fddb4e4b100de640c4b57858a2a0cd33fabce"),
-        ("edt", "5d2cfed98084344527209dd57e008aee412ab0f18d1fe2c621f884792275359c"),
-        ("tap-entry", "338fddaa2b5fc22ca303d1baa89979fc8796a1a56b79e1c7302d95d49a997097"),
-        ("tap-terminal", "37464de5c8a652fa8fbad6aa7780ff998eede7d607c1d3daad424086c39a72a0"),
-        ("monp", "7403da84ac5e48e0adf74855b586be86237826b1e83633ee4477c7816f88aef7"),
-        ("sds", "7e6352182c2f676cc4024c1b97296764b36a9f6320aee8f35762885118b005e7"),
-    ],
-}];
+const RELEASES: &[Release] = &[
+    Release {
+        version: "0.1.0",
+        digests: &[
+            ("st", "36b7fc5225562ff56dd477ae6098f1d60cd3be6786b2b608864216c1d2597d5e"),
+            ("udt", "3b4b8869d1c711a3f1a7b5af648fddb4e4b100de640c4b57858a2a0cd33fabce"),
+            ("edt", "5d2cfed98084344527209dd57e008aee412ab0f18d1fe2c621f884792275359c"),
+            ("tap-entry", "338fddaa2b5fc22ca303d1baa89979fc8796a1a56b79e1c7302d95d49a997097"),
+            ("tap-terminal", "37464de5c8a652fa8fbad6aa7780ff998eede7d607c1d3daad424086c39a72a0"),
+            ("monp", "7403da84ac5e48e0adf74855b586be86237826b1e83633ee4477c7816f88aef7"),
+            ("sds", "7e6352182c2f676cc4024c1b97296764b36a9f6320aee8f35762885118b005e7"),
+        ],
+    },
+    Release {
+        version: "0.2.0",
+        digests: &[
+            ("st", "5c11ab6321a9129d56b1994bd78d2494f1842740adec38b6cbd1211eb3ba42f3"),
+            ("udt", "a349eb352863a744446f076be87b6e5387c87e3e9b23a6fdd9a76de4d26422a5"),
+            ("edt", "e7ec646588446da3e750c1d9202d2ef641028bf3e922b8e1c67e243bd2a8eb2f"),
+            ("tap-entry", "d2c093421a23ae4999cf6227df323aa888e4ee7cd236504411138276b7516d6c"),
+            ("tap-terminal", "af1be6ac7713af234807714f921ffef468215ea9ca21914b3f29e93c053fbd73"),
+            ("monp", "4df281adb6ba7bcc6dfd442905fbce1282fbacca99de59ea16ea40d1ea5813dc"),
+            ("sds", "90a98d79b165e3985f756937017a79ad281d4ce3cb982fb9fe38d263e95b8fd8"),
+        ],
+    },
+];
 
 /// Where the suites of a record come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +59,11 @@ impl Origin {
         let printed = digest.to_string();
         let entry = (device.conditions.role.as_str(), printed.as_str());
         let maker = RELEASES.iter().find(|release| release.version == header.rig_version);
-        if let Some(release) = maker.filter(|release| release.digests.contains(&entry)) {
-            return Self::Release(release.version);
+        let is_built_in = digest == suites::digest(&Sources::built_in(), device);
+        match maker.filter(|release| release.digests.contains(&entry)) {
+            Some(release) if release.version != RIG_VERSION || !is_built_in => Self::Release(release.version),
+            _ if is_built_in => Self::BuiltIn,
+            _ => Self::Other,
         }
-        if digest == suites::digest(&Sources::built_in(), device) { Self::BuiltIn } else { Self::Other }
     }
 }

@@ -32,7 +32,7 @@ fn requirements(judged: &Judged, verdict: RequirementStatus) -> String {
 #[rstest]
 #[case(
     "sds",
-    "receipt-type-5 short-receipt high-digit-first group-mode-2 group-as-single shows-le-as-be shows-253 shows-twice counts-characters length-wraps cause-13 month-from-0 wrong-byte-order"
+    "receipt-type-5 short-receipt high-digit-first group-mode-2 group-as-single shows-le-as-be shows-253 shows-twice counts-characters length-wraps cause-13 month-from-0 wrong-byte-order status-of-7-bits"
 )]
 #[case("edt", "sends-2043")]
 fn only_what_is_stated_fails_a_device_on_a_bench_that_confirms_nothing(

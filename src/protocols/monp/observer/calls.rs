@@ -2,7 +2,7 @@
 //!
 //! It tells only of breaches. That the messages come at all is shown by the cases.
 
-use crate::model::{Conditions, Message};
+use crate::model::{Conditions, Message, Value};
 use crate::protocols::monp::catalogue::{ANY_PEER, PEER, USER};
 use crate::protocols::monp::wire::*;
 use crate::time::{Bounds, Duration};
@@ -86,7 +86,8 @@ impl Calls {
         self.is_group_call_known |= message.name == ANNOUNCEMENT;
         let (expected, seen) = match wrong_field {
             Some(field) => {
-                ("the values of its call or alert", format!("a wrong `{field}` in {}", message.name))
+                let value = message.get(field).map(Value::to_string).unwrap_or_default();
+                ("the values of its call or alert", format!("{} with a wrong {field}={value}", message.name))
             }
             None if is_copy => ("no repeat without a cause", format!("{} twice at once", message.name)),
             None => return None,
