@@ -2,7 +2,7 @@
 //!
 //! A cable can lose a frame, or damage one, and that looks like the device's doing. Such a miss is a
 //! *suspect*: the case is attempted again, and the miss fails the device only once it has come so
-//! often that no working line explains it. A short exchange needs two or three misses in a row, and a
+//! often that no working line explains it. A short exchange needs three or four misses in a row, and a
 //! long transfer more, since the line has more octets to spoil.
 
 use crate::model::{AttemptResult, Cause, Ending, Finding, Lapse, LineErrors, Outcome};
@@ -10,10 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The share of octets that a poor line may damage or lose.
 const ERROR_RATE: f64 = 1e-4;
-/// What such a line would do less often than this is the device's doing.
-const LEAST_CHANCE: f64 = 1e-4;
-/// So many misses in a row with the same octets are the device's, however long the exchange is.
-const MOST_ATTEMPTS: usize = 10;
+/// What such a line would do less often than this is the device's doing. A run has over a hundred
+/// cases, and each gives the line that chance.
+const LEAST_CHANCE: f64 = 1e-6;
+/// So many misses with the same octets are the device's, however long the exchange is.
+const MOST_SAME_MISSES: usize = 10;
+/// In a long exchange the line may spoil some attempts before they come to the device's own miss.
+const MOST_ATTEMPTS: usize = 20;
 /// For a miss on the way to a check, which can fail nothing.
 const MOST_PREPARATIONS: usize = 3;
 
@@ -38,15 +41,19 @@ pub(super) fn recurs(finding: &Finding, attempts: &[AttemptResult]) -> bool {
             && other.requirement == finding.requirement
             && other.step == finding.step
     };
+    let is_unlikely = |streak: &[AttemptResult]| {
+        streak.len() > 1 && streak.iter().map(chance_of_damage).product::<f64>() <= LEAST_CHANCE
+    };
     let mut streaks = attempts.split(|attempt| !attempt.findings.iter().any(is_alike));
-    streaks.any(|streak| {
-        let chance: f64 = streak.iter().map(chance_of_damage).product();
-        let has_same_octets = |attempt: &AttemptResult| {
-            attempt.findings.iter().any(|other| is_alike(other) && other.octets == finding.octets)
-        };
-        let never_varies = streak.len() >= MOST_ATTEMPTS && streak.iter().all(has_same_octets);
-        never_varies || (streak.len() > 1 && chance <= LEAST_CHANCE)
-    })
+
+    let has_same_octets = |attempt: &&AttemptResult| {
+        attempt.findings.iter().any(|other| is_alike(other) && other.octets == finding.octets)
+    };
+    let never_varies =
+        |spell: &[AttemptResult]| spell.iter().filter(has_same_octets).count() >= MOST_SAME_MISSES;
+    let mut troubled_spells = attempts.split(is_clean);
+
+    streaks.any(is_unlikely) || troubled_spells.any(never_varies)
 }
 
 fn chance_of_damage(attempt: &AttemptResult) -> f64 {
@@ -57,15 +64,31 @@ fn octets(attempt: &AttemptResult) -> usize {
     attempt.exposure.map_or(0, |exposure| exposure.octets)
 }
 
-/// The last attempt has a suspect that a further one could confirm.
+/// There is a suspect that a further attempt could confirm.
 pub(super) fn wants_a_repeat(attempts: &[AttemptResult]) -> bool {
-    let Some(last) = attempts.last() else { return false };
+    let Some(last) = attempts.last().filter(|last| !is_clean(last)) else { return false };
     let was_disturbed = last.exposure.is_some_and(|exposure| exposure.was_disturbed);
-    let mut suspects = last.findings.iter().filter(|finding| is_suspect(finding, last));
-    suspects.any(|suspect| match suspect.outcome {
-        Outcome::Fail => attempts.len() < MOST_ATTEMPTS && !recurs(suspect, attempts),
-        _ => was_disturbed && attempts.len() < MOST_PREPARATIONS,
-    })
+    let has_failed_to_prepare = suspects(last).any(|suspect| suspect.outcome != Outcome::Fail);
+    if has_failed_to_prepare && was_disturbed && attempts.len() < MOST_PREPARATIONS {
+        return true;
+    }
+    // An attempt that is spoilt on its way to the check leaves the miss of an earlier one open.
+    let mut spell = attempts.iter().rev().take_while(|attempt| !is_clean(attempt));
+    let Some(latest) = spell.find(|attempt| misses(attempt).next().is_some()) else { return false };
+    attempts.len() < MOST_ATTEMPTS && misses(latest).any(|miss| !recurs(miss, attempts))
+}
+
+fn suspects(attempt: &AttemptResult) -> impl Iterator<Item = &Finding> {
+    attempt.findings.iter().filter(|finding| is_suspect(finding, attempt))
+}
+
+/// The suspects that would fail the device.
+fn misses(attempt: &AttemptResult) -> impl Iterator<Item = &Finding> {
+    suspects(attempt).filter(|suspect| suspect.outcome == Outcome::Fail)
+}
+
+fn is_clean(attempt: &AttemptResult) -> bool {
+    suspects(attempt).next().is_none()
 }
 
 /// The rig's first datagram may have been lost, and one silent attempt would end the run.
@@ -76,9 +99,8 @@ pub(super) fn may_have_missed_the_call(attempts: &[AttemptResult]) -> bool {
 
 /// The requirements of an attempt's suspects, where the same miss does not simply recur.
 fn scattered<'a>(attempt: &'a AttemptResult, all: &[AttemptResult]) -> BTreeSet<&'a String> {
-    let misses = attempt.findings.iter().filter(|finding| finding.outcome == Outcome::Fail);
-    let suspects = misses.filter(|finding| is_suspect(finding, attempt) && !recurs(finding, all));
-    suspects.filter_map(|finding| finding.requirement.as_ref()).collect()
+    let scattered = misses(attempt).filter(|miss| !recurs(miss, all));
+    scattered.filter_map(|miss| miss.requirement.as_ref()).collect()
 }
 
 /// A requirement was missed in `count` attempts of a run of so many octets, which is too often for

@@ -231,9 +231,10 @@ impl Conduct {
     /// Long after the rig's D-U-Abort, only a device that has ignored it still uses the link.
     fn check_gone(&self, what: &str, piece: &Piece, notes: &mut Notes) {
         let Some(waited) = self.aborted.map(|aborted| piece.start.since(aborted).least) else { return };
+        // Nothing acknowledges D-U-Abort, so this is the only sign that the line may have lost it.
+        notes.disturbed();
         if waited > RETRY_TIME {
             let seen = format!("{what} {waited} after it");
-            notes.disturbed();
             let expected = "no use of the link after D-U-Abort";
             notes.judging(true).rule_resting("ETP-15", expected, Some(seen), self.bare_form_in_doubt());
         }
