@@ -32,7 +32,7 @@ const RELEASES: &[Release] = &[
         digests: &[
             ("st", "5c11ab6321a9129d56b1994bd78d2494f1842740adec38b6cbd1211eb3ba42f3"),
             ("udt", "a349eb352863a744446f076be87b6e5387c87e3e9b23a6fdd9a76de4d26422a5"),
-            ("edt", "e7ec646588446da3e750c1d9202d2ef641028bf3e922b8e1c67e243bd2a8eb2f"),
+            ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
             ("tap-entry", "d2c093421a23ae4999cf6227df323aa888e4ee7cd236504411138276b7516d6c"),
             ("tap-terminal", "af1be6ac7713af234807714f921ffef468215ea9ca21914b3f29e93c053fbd73"),
             ("monp", "4df281adb6ba7bcc6dfd442905fbce1282fbacca99de59ea16ea40d1ea5813dc"),

@@ -18,7 +18,8 @@ use stutel_rig::internal::report::{console, junit};
 use stutel_rig::internal::runner::Job;
 use stutel_rig::internal::time::{Duration, Instant};
 
-const MOST_RESUMES: usize = 50;
+/// A whole suite needs about 40. This bound only ends a run that makes no progress.
+const MOST_RESUMES: usize = 200;
 
 struct Troubled {
     line: Memory,
