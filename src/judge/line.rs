@@ -202,7 +202,8 @@ mod tests {
 
     #[rstest]
     #[case::twice_is_never_a_rate(2, 0, 10, false)]
-    #[case::in_a_short_run(5, 0, 2_000, true)]
+    #[case::a_poor_line_does_so_twice_in_a_million_runs(5, 0, 2_000, false)]
+    #[case::in_a_short_run(6, 0, 2_000, true)]
     #[case::as_a_poor_line_would(12, 0, 60_000, false)]
     #[case::one_frame_in_ten(100, 10, 60_000, true)]
     #[case::on_a_line_that_spoils_everything(100, 60, 60_000, false)]
