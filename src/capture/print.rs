@@ -2,7 +2,7 @@
 
 use super::{CaptureError, Complaint, Frame, Link, Sink, Summary};
 use crate::model::parts::parts;
-use crate::model::text::{brief_hex, hex, is_unprintable, printable, printable_json, push_hex};
+use crate::model::text::{brief_hex, hex, is_unprintable, one_row, printable_json, push_hex};
 use crate::model::{Catalogue, Message, Value};
 use crate::report::glossary::field_rows;
 use crate::time::Instant;
@@ -96,11 +96,6 @@ fn unwritable(cause: io::Error) -> CaptureError {
         io::ErrorKind::BrokenPipe => CaptureError::Unread,
         _ => CaptureError::Write { path: "standard output".into(), cause },
     }
-}
-
-/// A device's text must not start a line of its own.
-fn one_row(text: &str) -> String {
-    printable(text).replace('\n', "\\n")
 }
 
 /// A frame's decoding, without its octets and its time. The dissector reads this, so values are whole.

@@ -94,7 +94,12 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// The same for JSON, which by itself escapes only the lowest of them.
+/// The same with the line feed spelled out too, since a device's text must not start a line of its own.
+pub fn one_row(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}
+
+/// As [`printable`] for JSON, which by itself escapes only the lowest of those characters.
 pub fn printable_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for character in json.chars() {

@@ -2,7 +2,7 @@
 //! and seen, and the frames that led up to it.
 
 use super::difference;
-use super::text::Rows;
+use super::text::{Rows, one_line};
 use super::trace::last_messages;
 use super::{log, reasons, words};
 use crate::judge::{Judged, JudgedCase, Reason, Status};
@@ -24,7 +24,7 @@ pub fn explain(judged: &Judged, case: &JudgedCase) -> String {
             rows.push((if index == 0 { "last frames" } else { "" }, frame));
         }
         for (label, row) in rows {
-            text += &format!("  {label:12}{row}\n");
+            text += &format!("  {label:12}{}\n", one_line(&row));
         }
     }
     // With no miss there are no last frames, yet the log may say why the device was silent.

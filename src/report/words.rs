@@ -2,7 +2,7 @@
 //! same thing in the same way.
 
 use super::difference;
-use crate::model::text::{brief, brief_hex, counted, listed};
+use crate::model::text::{brief, brief_hex, counted, listed, one_row};
 use crate::model::{
     ANY_MESSAGE, Act, Assumption, BOOT_TIME, Background, Cap, Contents, Crash, Difference, Expected, FLAW,
     Finding, Landmark, Lapse, Levels, LineErrors, Marked, Measurement, Moment, Observed, Outcome, Silence,
@@ -312,7 +312,7 @@ pub fn line_errors(errors: &LineErrors) -> String {
 
 /// A value by its name, if it has one.
 fn named(field: &str, value: &Value, background: &Background) -> String {
-    background.name_of(field, value).map_or_else(|| value.to_string(), String::from)
+    background.name_of(field, value).map_or_else(|| one_row(&value.to_string()), String::from)
 }
 
 /// Where a value is the point, its number stands beside its name.
@@ -320,7 +320,7 @@ fn named_in_full(field: &str, value: &Value, background: &Background) -> String 
     match (background.name_of(field, value), value) {
         (Some(name), Value::Int(number)) => format!("{name} ({number})"),
         (Some(name), _) => format!("{name} {value}"),
-        (None, _) => value.to_string(),
+        (None, _) => one_row(&value.to_string()),
     }
 }
 

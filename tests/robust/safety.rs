@@ -73,6 +73,33 @@ fn a_suites_text_is_one_word_to_the_control_command() {
 }
 
 #[test]
+fn a_line_feed_in_a_value_or_a_requirement_starts_no_line_of_a_failure() {
+    let folder = Folder::new();
+    let suite = r#"
+        protocol = "tap"
+        role = "tap-entry"
+        [[requirement]]
+        id = "OWN-01"
+        clause = "1"
+        text = "Says one thing\nforged in a requirement"
+        [[case]]
+        id = "c"
+        title = "t"
+        requirements = "OWN-01"
+        from = "calling"
+        steps = [
+          { send = "id" },
+          { expect = "logon" },
+          { send = "ack", with = { text = "A\nforged when sent" } },
+          { send = "go-ahead" },
+          { expect = "block", with = { message = "B\nforged when expected" } },
+        ]"#;
+    folder.write("s.toml", suite);
+    let shown = ["thing forged in a requirement", r"A\nforged when sent", r"B\nforged when expected"];
+    assert!(!folder.run("run s.toml --reference").assert(1, &shown).text.contains("\nforged"));
+}
+
+#[test]
 fn opening_a_record_runs_nothing_and_writes_only_beside_it() {
     let folder = Folder::new();
     folder.write("s.toml", format!("{SUITE}{}", STEPS.replace("'ack'", "'nak'")));
