@@ -78,9 +78,13 @@ impl Conclusion<'_> {
 /// JUnit comes last, so that there is none if another report cannot be written.
 fn write_reports(complete: bool, subject: &Subject) -> Result<(), Failure> {
     let folder = subject.folder;
-    replace(&folder.join(HTML_FILE), &html::page(subject)?)?;
     let records: Vec<_> = subject.run.files.iter().map(|file| &file.path).collect();
-    capture::export(&records, &folder.join(PCAPNG_FILE), &protocols::all())?;
+    // The page and the capture each read the whole record again, so they are made side by side.
+    std::thread::scope(|scope| -> Result<(), Failure> {
+        let export = scope.spawn(|| capture::export(&records, &folder.join(PCAPNG_FILE), &protocols::all()));
+        replace(&folder.join(HTML_FILE), &html::page(subject)?)?;
+        Ok(export.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)
+    })?;
     Ok(replace(&folder.join(JUNIT_FILE), &junit::xml(subject.devices, subject.run.header.started, complete))?)
 }
 

@@ -41,7 +41,10 @@ impl Sources {
 
     /// Every protocol, with `raw` as these suites describe it.
     pub fn protocols(&self) -> Result<Vec<&'static dyn Protocol>, Problems> {
-        let Some(own) = raw::described(&self.cases)? else { return Ok(list::all()) };
+        // No built-in suite describes a protocol, and parsing them all would slow every command.
+        let is_built_in = |file: &Source| BUILT_IN.cases.iter().any(|built_in| built_in.text == file.text);
+        let own_files: Vec<_> = self.cases.iter().filter(|file| !is_built_in(file)).cloned().collect();
+        let Some(own) = raw::described(&own_files)? else { return Ok(list::all()) };
         let is_replaced = |protocol: &dyn Protocol| protocol.catalogue().name == own.catalogue().name;
         Ok(list::all()
             .into_iter()
