@@ -1,10 +1,13 @@
 """An STM32F446RE as a debugger sees it: its memory, its flash controller and its core's debug registers.
 
 Code in RAM, which is where probe-rs puts a flash algorithm, runs on the Unicorn emulator. Code in the flash
-is not run. The addresses are those of RM0390 and of the ARMv7-M Architecture Reference Manual, part C1.
+is not run, and firmware.py stands in for it. The addresses are those of RM0390 and of the ARMv7-M Architecture
+Reference Manual, part C1.
 """
 
 from importlib import import_module
+
+from firmware import Firmware
 
 # Its type annotations are too incomplete to check against.
 unicorn = import_module("unicorn")
@@ -65,6 +68,7 @@ class Chip:
         self.is_halted = False
         self.was_reset = False
         self.is_held_in_reset = False
+        self.firmware: Firmware | None = None
 
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         self.cpu.ctl_set_tcg_buffer_size(16 << 20)
@@ -115,6 +119,8 @@ class Chip:
         if address in RAM:
             lane = address & 3
             self.cpu.mem_write(address, word.to_bytes(4, "little")[lane : lane + size])
+            if self.firmware and not self.is_halted:
+                self.firmware.go_on()
         elif address == DHCSR:
             self.set_debug_control(word & 0xF)
         elif address == DCRSR and word & REGISTER_WRITE:
@@ -143,6 +149,8 @@ class Chip:
         start = self.registers.get(PC, 0)
         if start not in RAM:
             self.is_halted = is_step
+            if not is_step and not self.firmware:
+                self.firmware = Firmware(self.cpu)
             return
         for number, register in enumerate(CORE_REGISTERS[:PC]):
             self.cpu.reg_write(register, self.registers.get(number, 0))
@@ -158,6 +166,7 @@ class Chip:
         self.was_reset = True
         catches_reset = self.peripherals.get(DEMCR, 0) & VC_CORERESET
         self.is_halted = bool(self.debug_control & C_DEBUGEN and catches_reset)
+        self.firmware = None if self.is_halted else Firmware(self.cpu)
         if self.is_halted:
             self.peripherals[DFSR] = HALTED_BY_VECTOR_CATCH
 
