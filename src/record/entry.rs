@@ -134,6 +134,11 @@ pub struct DeviceHead {
     /// It is one of the rig's own reference devices, which no buyer can accept.
     #[serde(default)]
     pub is_reference: bool,
+    /// What `--fault` and `--variety` gave a reference device in memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fault: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variety: Option<u64>,
     #[serde(default)]
     pub firmware: Option<Firmware>,
     #[serde(default)]

@@ -46,15 +46,15 @@ pub fn again(header: &Header, run: &DeviceRun, case: &str, out: &std::path::Path
         (None, Some(port)) => format!("{} {role}", option("port", port)),
         (None, None) => format!("--reference {role}"),
     };
-    let device = match &head.waivers {
-        Some(file) => format!("{device} {}", option("waivers", &file.name)),
-        None => device,
-    };
     let words = ["stutel-rig run".into()]
         .into_iter()
         .chain(suites)
         .chain(also.iter().map(|file| option("also", &file.name)))
-        .chain([device, option("filter", case), option("out", OUT)]);
+        .chain([device])
+        .chain(head.fault.iter().map(|fault| option("fault", fault)))
+        .chain(head.variety.map(|seed| option("variety", &seed.to_string())))
+        .chain(head.waivers.iter().map(|file| option("waivers", &file.name)))
+        .chain([option("filter", case), option("out", OUT)]);
     words.collect::<Vec<_>>().join(" ")
 }
 

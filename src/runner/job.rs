@@ -55,9 +55,15 @@ impl Job {
         let conditions = bench.conditions();
         let cases =
             plan(&suite, bench.protocol.catalogue(), &conditions, selection, |case| estimate(&bench, case));
+        let character = match &bench.connection {
+            Connection::Reference { character, .. } => character.clone(),
+            _ => Character::default(),
+        };
         let head = DeviceHead {
             identity: bench.identity.clone(),
             is_reference: bench.is_reference,
+            fault: character.fault,
+            variety: character.variety,
             firmware: bench.firmware(),
             laboratory: bench.paperwork.laboratory.clone(),
             label: bench.label(),

@@ -79,3 +79,13 @@ fn a_soak_is_bounded_and_says_what_it_leaves_out() {
         &[&format!("stutel-rig run a/udt.explore.1.{}.toml --reference --role udt", count - 1)],
     );
 }
+
+#[test]
+fn the_command_that_runs_a_case_again_keeps_the_fault_and_the_variety() {
+    let folder = Folder::new();
+    let device = "--reference --role udt --fault takes-skipped-code --variety 3";
+    folder.run(&format!("run {device} --case udt.errors.skipped-code --out a")).assert(1, &[]);
+    let again = format!("run {device} --filter udt.errors.skipped-code --out stutel-rig-again");
+    assert_holds(&text_of(&folder.read("a/report.html")), &[&again]);
+    folder.run(&again).assert(1, &["ETP-08"]);
+}
