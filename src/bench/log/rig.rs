@@ -2,6 +2,7 @@
 //! wraps, and ends the case at a `fail-on` text.
 
 use super::store::{Came, Line, Log};
+use crate::bench::control::Heading;
 use crate::bench::device::BenchError;
 use crate::bench::rig::Rig;
 use crate::engine::{Request, Wake};
@@ -26,6 +27,7 @@ pub struct Logged {
     alarm: Option<String>,
 }
 
+#[deny(clippy::missing_trait_methods, reason = "a default would hide the inner rig's method")]
 impl Rig for Logged {
     fn now(&self) -> Instant {
         self.rig.now()
@@ -37,6 +39,10 @@ impl Rig for Logged {
 
     fn ask(&mut self, request: &Request) {
         self.rig.ask(request);
+    }
+
+    fn introduce(&mut self, heading: Heading) {
+        self.rig.introduce(heading);
     }
 
     fn lines(&mut self, set: &Levels) -> Input {
@@ -63,6 +69,10 @@ impl Rig for Logged {
         let has_restarted = self.alarm.is_some() && self.restart()?;
         let is_booting = self.rig.begin_case()?;
         Ok(is_booting || has_restarted)
+    }
+
+    fn begin_attempt(&mut self, case: &str) {
+        self.rig.begin_attempt(case);
     }
 
     fn restart(&mut self) -> Result<bool, BenchError> {
