@@ -46,10 +46,11 @@ pub fn plan(
     if conditions.control == ControlKind::Operator {
         cases.sort_by_key(|case| !case.required_requests().is_empty());
     }
-    let helpers = timer_cases(&cases, catalogue, conditions, selection);
+    let why_skipped =
+        |case: &Case| operator::skip(suite, case, catalogue, conditions, skip(case, catalogue, conditions));
+    let helpers = timer_cases(&cases, catalogue, conditions, selection, |case| why_skipped(case).is_none());
     let plan_one = |case: &Case| {
-        let lack = skip(case, catalogue, conditions);
-        let (intent, expected) = match operator::skip(suite, case, catalogue, conditions, lack) {
+        let (intent, expected) = match why_skipped(case) {
             _ if !selection.takes(case) && !helpers.contains(&&case.info.id) => {
                 (Intent::NotSelected, Duration::ZERO)
             }
@@ -151,8 +152,9 @@ fn timer_cases<'a>(
     catalogue: &Catalogue,
     conditions: &Conditions,
     selection: &Selection,
+    is_possible: impl Fn(&Case) -> bool,
 ) -> Vec<&'a String> {
-    let can_run = |case: &&&Case| skip(case, catalogue, conditions).is_none() && !selection.excludes(case);
+    let can_run = |case: &&&Case| is_possible(case) && !selection.excludes(case);
     let is_by_name = selection.filter.is_some() || !selection.cases.is_empty();
     let selected = || cases.iter().filter(|case| !is_by_name && selection.takes(case)).filter(can_run);
     let undeclared = catalogue

@@ -18,7 +18,7 @@ use crate::document::{Problem, Problems, Source};
 use crate::judge::Exit;
 use crate::judge::waiver::Waivers;
 use crate::protocols::Sources;
-use crate::record::{Folder, Header, Intent, RecordError, Run, Text};
+use crate::record::{Entry, Folder, Header, Intent, RecordError, Run, Text};
 use crate::report::live::LiveViews;
 use crate::runner::{Exploration, FailFast, Job, Report, supervise};
 use crate::time::Duration;
@@ -186,6 +186,7 @@ fn carry_out(
     let opened: Vec<_> = jobs.into_iter().map(open).collect();
     let mut views = LiveViews::new(&opened);
     let mut progress = Progress::new(planned, copies);
+    let mut left_to_undo = Vec::new();
     supervise(opened, |device, report| match report {
         Report::CaseEnded(case) => progress.case_ended(device, &keeper.run.devices[device], &case),
         Report::Tap(job, tap) => {
@@ -195,6 +196,9 @@ fn carry_out(
         }
         Report::Closing => {}
         Report::Entry(entry) => {
+            if let Entry::Attempt(attempt) = &entry {
+                left_to_undo.extend(attempt.result.left_to_undo.iter().cloned());
+            }
             keeper.keep(entry, is_real_time);
             if keeper.has_failed() {
                 interrupted.store(true, Ordering::Relaxed);
@@ -202,6 +206,9 @@ fn carry_out(
         }
     });
     progress.finish();
+    for prompt in left_to_undo {
+        say(format!("\n>>> The run was cut short, so this is still to do: {prompt}"));
+    }
     // A job that was given up as hung has left its device on.
     for error in claims.iter().filter_map(|claim| claim.switch_off().err()) {
         Failure::Bench(error).tell();

@@ -152,6 +152,7 @@ impl<'a> Attempt<'a> {
         dialogue.settle(AttemptResult {
             exposure: conditions.has_real_line.then(|| line.exposure()),
             restarts: line.heard.restarts,
+            left_to_undo: dialogue.left_to_undo(),
             ..findings.into_result(ending, finished)
         })
     }

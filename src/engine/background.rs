@@ -3,8 +3,8 @@
 use super::marks::Mark;
 use crate::model::parts::{holders, read_alone};
 use crate::model::{
-    ANY_MESSAGE, Act, Background, Catalogue, Conditions, Contents, Difference, Expected, FLAW, Finding,
-    Landmark, Marked, Message, Moment, NamedValue, Observed, Protocol, Value, Wanted, When,
+    ANY_MESSAGE, Act, Background, Catalogue, Conditions, Contents, ControlKind, Difference, Expected, FLAW,
+    Finding, Landmark, Marked, Message, Moment, NamedValue, Observed, Protocol, Value, Wanted, When,
 };
 use crate::suite::{Action, Case, Step};
 use crate::time::Instant;
@@ -33,7 +33,7 @@ impl<'a> History<'a> {
         let message = mark.and_then(|mark| mark.message.as_ref());
         let acts = match (&step.action, message) {
             (Action::Send(_), Some(message)) => vec![Act::Sent(message.into())],
-            (Action::Control(_), Some(message)) => Vec::from_iter(self.request(message).map(Act::Asked)),
+            (Action::Control(_), Some(message)) => Vec::from_iter(self.request(message)),
             (Action::Auto(switches), _) => {
                 switches.iter().map(|&(name, on)| Act::Switched { behaviour: name.into(), on }).collect()
             }
@@ -47,11 +47,14 @@ impl<'a> History<'a> {
     }
 
     /// The request without its reply. `None` if it only asks a question.
-    fn request(&self, answered: &Message) -> Option<Contents> {
+    fn request(&self, answered: &Message) -> Option<Act> {
         let spec = self.protocol.catalogue().control(answered.name).filter(|spec| spec.reply.is_empty())?;
+        if self.conditions.control_for(spec.verb) == ControlKind::Operator {
+            return spec.prompt.map(|prompt| Act::Prompted(prompt(answered)));
+        }
         let mut request = Contents::from(answered);
         request.fields.truncate(spec.keys.len());
-        Some(request)
+        Some(Act::Asked(request))
     }
 
     /// A timed finding that passed gets its names too, so that every try of a check reads alike.

@@ -5,29 +5,30 @@
 //! miss is inconclusive. The answers are inputs like any other, so all of this replays.
 
 use super::output::{Output, Request, Wake};
-use crate::model::operator::{AGAIN, CODE_WORDS, CONFIRMED, LABEL, REVIEW, TYPED, UNDO, WORDS};
+use crate::model::operator::{
+    AGAIN, CODE_WORDS, CONFIRMED, LABEL, LETTERS, REVIEW, TYPED, UNDO, WORD_LENGTH, WORDS,
+};
 use crate::model::{
     AttemptResult, ControlSpec, Ending, Expected, Finding, Lapse, Message, Observed, Outcome, Value,
 };
 use crate::time::Instant;
 use sha2::{Digest, Sha256};
 
-/// No two of them look alike on a small screen, and they spell no word.
-const LETTERS: &[u8] = b"CFHKMPRTWX";
-const DIGITS: &[u8] = b"234679";
-const WORD_LENGTH: usize = 4;
+/// An older message with the same label would be read too, and fail the device. So labels are many.
+const LABEL_LENGTH: usize = 6;
+const DIGITS: &[u8] = b"0123456789";
 
 /// They follow from the instant alone, which differs in each attempt and is in the record.
 pub(super) fn code_words(now: Instant) -> Message {
     let micros = (now - Instant::START).as_micros();
-    let draw = |name: &str, signs: &[u8]| {
+    let draw = |name: &str, signs: &[u8], length| {
         let noise = Sha256::digest(format!("{micros} {name}"));
-        let drawn = noise.iter().take(WORD_LENGTH).map(|&octet| signs[usize::from(octet) % signs.len()]);
+        let drawn = noise.iter().take(length).map(|&octet| signs[usize::from(octet) % signs.len()]);
         Value::Octets(drawn.collect())
     };
-    let mut words = Message::new(CODE_WORDS).with(LABEL, draw(LABEL, DIGITS));
+    let mut words = Message::new(CODE_WORDS).with(LABEL, draw(LABEL, DIGITS, LABEL_LENGTH));
     for name in WORDS {
-        words.set(name, draw(name, LETTERS));
+        words.set(name, draw(name, LETTERS, WORD_LENGTH));
     }
     words
 }
@@ -80,21 +81,29 @@ impl Dialogue {
             Some(miss) => {
                 (REVIEW, format!("That was not as expected: {}.\nYou were asked: {asked}", what_came(miss)))
             }
-            None => (UNDO, self.left_on.pop()?.1),
+            None => (UNDO, self.left_on.last()?.1.clone()),
         };
         self.awaited = Some(verb);
         Some(Output::Ask(Request { line: verb.into(), prompt: Some(prompt), reply_keys: Vec::new() }))
     }
 
     pub fn take_reply(&mut self, line: &str) {
-        if self.awaited.take() != Some(REVIEW) {
-            return;
+        match self.awaited.take() {
+            Some(REVIEW) => {
+                self.choice = Some(match line.split_once('=') {
+                    Some((_, AGAIN)) => Choice::Again,
+                    Some((_, CONFIRMED)) => Choice::Confirmed,
+                    _ => Choice::Neither,
+                });
+            }
+            Some(UNDO) => drop(self.left_on.pop()),
+            _ => {}
         }
-        self.choice = Some(match line.split_once('=') {
-            Some((_, AGAIN)) => Choice::Again,
-            Some((_, CONFIRMED)) => Choice::Confirmed,
-            _ => Choice::Neither,
-        });
+    }
+
+    /// The prompts for what is still on, since the attempt was cut off before they could be answered.
+    pub fn left_to_undo(&self) -> Vec<String> {
+        self.left_on.iter().rev().map(|(_, prompt)| prompt.clone()).collect()
     }
 
     /// A miss that a slip could explain stays a failure only if the operator has confirmed it.

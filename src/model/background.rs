@@ -57,6 +57,8 @@ pub enum Act {
     Sent(Contents),
     /// A control request that makes the device do something.
     Asked(Contents),
+    /// The same, as it was put to a person.
+    Prompted(String),
     /// One of the tester's automatic behaviours was switched.
     Switched {
         behaviour: String,

@@ -7,6 +7,7 @@ use super::{Carrier, Conditions, ControlKind, Format, Message, Settings, Skip, V
 use crate::time::Duration;
 use std::error::Error;
 use std::fmt::Debug;
+use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -113,6 +114,17 @@ pub struct ControlSpec {
     pub prompt: Option<fn(&Message) -> String>,
 }
 
+/// The request that puts a suite's own question to a person. It is the rig's, so every protocol has it.
+pub const ASK_OPERATOR: &str = "ask-operator";
+const QUESTION: &str = "question";
+pub static OWN_QUESTION: LazyLock<ControlSpec> = LazyLock::new(|| ControlSpec {
+    verb: ASK_OPERATOR,
+    roles: &[],
+    keys: vec![(FieldSpec::new(QUESTION, Type::Text), None)],
+    reply: vec![FieldSpec::new("answer", Type::Bool)],
+    prompt: Some(|request| request.text(QUESTION).unwrap_or_default().into()),
+});
+
 impl ControlSpec {
     /// Those of the request, and then those of the reply.
     pub fn fields(&self) -> impl Iterator<Item = &FieldSpec> {
@@ -122,6 +134,9 @@ impl ControlSpec {
     /// Why this kind of control cannot carry out the request, if it cannot.
     pub fn lack(&self, control: ControlKind) -> Option<Skip> {
         match (control, self.prompt) {
+            (ControlKind::None | ControlKind::Machine, _) if self.verb == ASK_OPERATOR => {
+                Some(Skip::NoMeans("it has no operator to answer the case's question".into()))
+            }
             (ControlKind::None, _) => {
                 Some(Skip::NoMeans(format!("it has no control channel, and the case needs `{}`", self.verb)))
             }
@@ -301,7 +316,7 @@ impl Catalogue {
     }
 
     pub fn control(&self, verb: &str) -> Option<&ControlSpec> {
-        self.controls.iter().find(|control| control.verb == verb)
+        self.controls.iter().chain([&*OWN_QUESTION]).find(|control| control.verb == verb)
     }
 
     /// A field of a message, of a group of messages, of an element, or of a control request or its reply.

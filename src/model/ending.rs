@@ -27,6 +27,9 @@ pub struct AttemptResult {
     /// For each time that the device went back to its start-up by itself, the rig's last message.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub restarts: Vec<String>,
+    /// What the operator must still do to the device, if the attempt was cut off.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_to_undo: Vec<String>,
 }
 
 /// How much of an attempt a real line could have spoilt.
@@ -53,6 +56,7 @@ impl AttemptResult {
             confirmed: BTreeSet::new(),
             exposure: None,
             restarts: Vec::new(),
+            left_to_undo: Vec::new(),
         }
     }
 

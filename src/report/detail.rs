@@ -1,6 +1,7 @@
 //! Why a case did not pass, for the person who must act on it: the requirement, what was expected
 //! and seen, and the frames that led up to it.
 
+use super::dialogue::{self, Answer};
 use super::difference;
 use super::text::{Rows, one_line};
 use super::trace::last_messages;
@@ -10,6 +11,8 @@ use crate::model::text::{brief_hex, printable};
 use crate::model::{CaseInfo, Finding, Measurement, Outcome, Placement};
 use crate::protocols::Sources;
 use crate::record::Attempt;
+
+pub(super) const MEASURED: &str = "measured";
 
 const MESSAGES_SHOWN: usize = 8;
 const OCTETS_SHOWN: usize = 48;
@@ -75,10 +78,14 @@ pub fn finding_rows(finding: &Finding) -> Rows {
     if !lead_up.is_empty() {
         rows.push(("the rig", lead_up.join("; ")));
     }
+    if let Some(Answer { wanted, given }) = dialogue::answer(finding) {
+        rows.extend([("expected", wanted), ("seen", given)]);
+        return rows;
+    }
     rows.push(("expected", words::expected(finding)));
     rows.push(("seen", words::seen(finding)));
     if let Some(measured) = &finding.measured {
-        rows.push(("measured", describe(measured)));
+        rows.push((MEASURED, describe(measured)));
     }
     if let Some(divergence) = finding.divergence() {
         let [wanted, seen] = difference::side_by_side(&divergence);

@@ -17,6 +17,7 @@ pub mod junit;
 pub mod live;
 mod log;
 pub mod outcome;
+mod plain;
 pub mod reasons;
 mod shell;
 pub mod text;

@@ -1,6 +1,7 @@
 //! Findings and endings in words. The engine and the record hold only data, so every view says the
 //! same thing in the same way.
 
+use super::dialogue::{self, Answer};
 use super::difference;
 use crate::model::text::{brief, brief_hex, counted, listed, one_row};
 use crate::model::{
@@ -21,6 +22,9 @@ const LONGEST_CONTENTS: usize = 160;
 
 /// A miss on one line: what the device had to do, and what it did.
 pub fn miss(finding: &Finding) -> String {
+    if let Some(Answer { wanted, given }) = dialogue::answer(finding) {
+        return format!("expected {wanted}; saw {given}");
+    }
     if let Some(text) = wrong_octets(finding) {
         return format!("saw {text}");
     }
@@ -104,6 +108,7 @@ fn deed(act: &Act, background: &Background) -> String {
     match act {
         Act::Sent(message) => format!("sent {}", in_brief(message)),
         Act::Asked(request) => format!("requested {}", in_brief(request)),
+        Act::Prompted(prompt) => format!("told the operator \"{prompt}\""),
         Act::Switched { behaviour, on } => {
             format!("turned its automatic `{behaviour}` {}", if *on { "on" } else { "off" })
         }

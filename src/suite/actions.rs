@@ -8,7 +8,7 @@ use super::messages::{fields_for, fields_of, kind, kinds, specs};
 use super::scope::Scope;
 use super::step_kind::{AIM_LATE, AIMS, DECLARED_LEVELS, SILENCE};
 use crate::document::{Node, Problem, Table};
-use crate::model::{ControlSpec, FieldSpec, Message, ModemLine, Type, Usage};
+use crate::model::{ControlSpec, FieldSpec, Message, ModemLine, OWN_QUESTION, Type, Usage};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -113,7 +113,7 @@ impl Scope<'_> {
 
     pub fn control(&mut self, verb: &Node, step: &Table) -> Result<Markable, Problem> {
         let for_role = self.catalogue.controls.iter().filter(|spec| spec.roles.contains(&self.role));
-        let spec = verb.choice("control request", for_role, |spec| spec.verb)?;
+        let spec = verb.choice("control request", for_role.chain([&*OWN_QUESTION]), |spec| spec.verb)?;
         let keys: Vec<FieldSpec> = spec.keys.iter().map(|(key, _)| *key).collect();
         let given = self.fields(step.get("with"), &keys, Self::operand);
         let request = request(spec, given, verb, step)?;

@@ -7,7 +7,7 @@ use super::messages::{ANY, specs};
 use super::step_kind::{SILENCE, StepKind};
 use crate::document::Shape::{self, *};
 use crate::document::shape::{closed_table, file_schema, table_schema, words_schema};
-use crate::model::{Catalogue, ModemLine, Usage};
+use crate::model::{ASK_OPERATOR, Catalogue, ModemLine, Usage};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use strum::IntoEnumIterator;
@@ -28,7 +28,10 @@ pub fn schema(catalogues: &[&Catalogue]) -> Value {
         ("built-in-seen-message", words(|it| [messages(it, Usage::Seen), groups(it), vec![ANY]].concat())),
         ("element", words(|it| it.elements.iter().map(|spec| spec.name).collect())),
         ("verb", offered("built-in-verb")),
-        ("built-in-verb", words(|it| it.controls.iter().map(|spec| spec.verb).collect())),
+        (
+            "built-in-verb",
+            words(|it| it.controls.iter().map(|spec| spec.verb).chain([ASK_OPERATOR]).collect()),
+        ),
         ("need", words(|it| it.means.iter().map(|means| means.name).chain(it.features.to_vec()).collect())),
         ("assumption", offered("built-in-assumption")),
         ("built-in-assumption", words(|it| it.assumptions().collect())),

@@ -1,11 +1,14 @@
-//! A simulated operator at a reference UDT, on the virtual clock. They read only the prompts and the
-//! terminal's screen, press Enter late, and may slip.
+//! A simulated operator at a reference terminal, on the virtual clock. They read only the prompts and the
+//! screen, which for an ST is that of the test recipient, press Enter late, and may slip.
 
 use std::sync::{Arc, Mutex};
 use stutel_rig::internal::bench::{AdapterModel, Heading, Memory, Rig, converse};
 use stutel_rig::internal::engine::{Request, Wake};
 use stutel_rig::internal::model::text::{hex, parse_hex};
-use stutel_rig::internal::model::{Conditions, Device, Event, Input, Levels, Notice};
+use stutel_rig::internal::model::{
+    Conditions, Device, Event, Input, Levels, Message, Notice, Protocol, Value,
+};
+use stutel_rig::internal::protocols::stutel::Stutel;
 use stutel_rig::internal::time::{Duration, Instant, soonest};
 
 /// Longer than a terminal goes on repeating a frame.
@@ -20,18 +23,20 @@ pub struct Person {
     pub slips: f64,
     pub seed: u64,
     pub screen: Screen,
+    pub hears_beeps: bool,
     /// All that the console showed.
     pub console: Arc<Mutex<Vec<String>>>,
 }
 
 impl Person {
     pub fn careful() -> Self {
-        Self { slips: 0.0, seed: 1, screen: |text| text, console: Arc::default() }
+        Self { slips: 0.0, seed: 1, screen: |text| text, hears_beeps: true, console: Arc::default() }
     }
 
     pub fn at(&self, terminal: Box<dyn Device>, conditions: &Conditions) -> Box<dyn Rig> {
         let desk = Desk {
             terminal,
+            conditions: conditions.clone(),
             person: self.clone(),
             rng: fastrand::Rng::with_seed(self.seed),
             shown: Vec::new(),
@@ -87,6 +92,7 @@ impl Rig for Console {
 
 struct Desk {
     terminal: Box<dyn Device>,
+    conditions: Conditions,
     person: Person,
     rng: fastrand::Rng,
     shown: Vec<String>,
@@ -100,7 +106,8 @@ struct Desk {
 impl Desk {
     /// The screen shows the text of each message, and not its header.
     fn refresh_screen(&mut self) {
-        let reply = self.terminal.control("delivered", self.now).unwrap();
+        let verb = if self.conditions.role == "st" { "uplinks" } else { "delivered" };
+        let reply = self.terminal.control(verb, self.now).unwrap();
         let (count, last) = reply["ok ".len()..].split_once(" last=").unwrap();
         if count == self.count {
             return;
@@ -108,7 +115,7 @@ impl Desk {
         self.count = count.into();
         let element = parse_hex(last).unwrap();
         let is_label = |signs: &[u8]| signs.iter().all(u8::is_ascii_digit);
-        let start = element.windows(5).position(|it| is_label(&it[..4]) && b".CFHKMPRTWX".contains(&it[4]));
+        let start = element.windows(7).position(|it| is_label(&it[..6]) && b".CFHKMPRTWX".contains(&it[6]));
         let text = (self.person.screen)(element[start.unwrap_or(0)..].to_vec());
         self.shown.push(String::from_utf8_lossy(&text).into());
     }
@@ -118,17 +125,29 @@ impl Desk {
         if prompt.contains("not as expected") {
             return if std::mem::take(&mut self.has_slipped) { "" } else { "fail" }.into();
         }
+        if prompt.contains("alarm ringing?") {
+            return if self.terminal.control("alarm", self.now).unwrap().ends_with("yes") {
+                "y"
+            } else {
+                "n"
+            }
+            .into();
+        }
+        if prompt.ends_with("Did it beep?") {
+            return if self.person.hears_beeps { "y" } else { "n" }.into();
+        }
         let is_tidying = prompt.contains("Make room") || prompt.contains("Stop the alarm");
         let slips = !is_tidying && self.rng.f64() < self.person.slips;
         self.has_slipped |= slips;
         if let Some(rest) = after("starts with ") {
-            let texts = self.shown.iter().filter_map(|text| text.strip_prefix(&rest[..4]));
+            let texts = self.shown.iter().filter_map(|text| text.strip_prefix(&rest[..6]));
             let typed = texts.collect::<String>().replace('.', "").replace(char::is_control, "");
             let typed: String = typed.chars().skip(slips.into()).collect();
             return if typed.trim().is_empty() { "none".into() } else { typed.to_lowercase() };
         }
         let slip = slips.then(|| self.rng.usize(..5));
         let request = match after(" message of about ") {
+            Some(rest) if prompt.contains("From another terminal") => self.downlink(text(rest, slip)),
             Some(rest) => submission(prompt, rest, slip),
             None if slips => return String::new(),
             None if prompt.contains("Fill") => "storage full=yes".into(),
@@ -146,21 +165,32 @@ impl Desk {
         }
         if reply == "ok" { "" } else { "r" }.into()
     }
+
+    fn downlink(&self, text: Vec<u8>) -> String {
+        let element = Message::new("md").with("body", Value::Octets(text));
+        format!("downlink sdpe={}", hex(&Stutel.build(&element, &self.conditions).unwrap(), ""))
+    }
 }
 
 /// The slips are: nothing done, a wrong digit, a wrong priority, half the length, and sending twice.
 fn submission(prompt: &str, rest: &str, slip: Option<usize>) -> String {
-    let mut length: usize = rest.split(' ').next().unwrap().parse().unwrap();
     let mut to = rest.split_once(" to ").unwrap().1.split('.').next().unwrap().replace(" and ", ",");
     let mut priority = ["urgent", "flash"].into_iter().find(|word| prompt.contains(&format!(" {word} ")));
     match slip {
         Some(1) => to = to.replace('5', "6"),
         Some(2) => priority = if priority.is_some() { None } else { Some("flash") },
-        Some(3) => length /= 2,
         _ => {}
     }
-    let body = hex(&b"k".repeat(length), "");
+    let body = hex(&text(rest, slip), "");
     format!("submit to={to} priority={} body={body}", priority.unwrap_or("routine"))
+}
+
+/// `rest` is the prompt from the message's length on.
+fn text(rest: &str, slip: Option<usize>) -> Vec<u8> {
+    let length: usize = rest.split(' ').next().unwrap().parse().unwrap();
+    let word = rest.split_once("end it with ").map_or("", |(_, word)| &word[..4]);
+    let length = if slip == Some(3) { length / 2 } else { length };
+    ("k".repeat(length.saturating_sub(word.len())) + word).into_bytes()
 }
 
 impl Device for Desk {

@@ -27,6 +27,8 @@ fn rows(role: &'static str) -> String {
     assert_eq!(judged.requirements_with(RequirementStatus::Pass).len(), judged.requirements.len());
 
     let requests = Stutel.catalogue().controls.par_iter().filter(|request| request.roles.contains(&role));
+    let requests =
+        requests.filter(|request| !["code-words", "read", "read-at-recipient"].contains(&request.verb));
     requests.map(|request| row(role, request)).collect()
 }
 

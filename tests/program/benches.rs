@@ -82,6 +82,15 @@ fn an_operator_is_asked_in_plain_words_and_held_to_no_octets() {
 }
 
 #[test]
+fn an_operator_whose_run_is_cut_short_is_told_what_to_undo() {
+    let folder = Folder::new();
+    let sim = folder.sim("udt");
+    bench_with(&folder, &sim, "operator = true", "");
+    let ran = folder.run("run --bench benches/b.toml --case udt.operator.full");
+    ran.assert(4, &["this is still to do: Make room in the terminal's message store."]);
+}
+
+#[test]
 fn commands_switch_the_device_on_reset_it_and_switch_it_off() {
     let folder = Folder::new();
     let sim = folder.sim("udt");

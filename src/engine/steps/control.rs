@@ -15,8 +15,8 @@ use crate::engine::stage::Stage;
 use crate::model::operator::{CODE_WORDS, can_tell};
 use crate::model::text::brief;
 use crate::model::{
-    ControlKind, ControlSpec, Ending, Expected, Message, Observed, Outcome, Reply, Skip, Source, StepError,
-    Trouble, request_line,
+    ASK_OPERATOR, ControlKind, ControlSpec, Ending, Expected, Message, Observed, Outcome, Reply, Skip,
+    Source, StepError, Trouble, request_line,
 };
 use crate::suite::{Control, RESULT, Step};
 use crate::time::{Bounds, Duration, Instant};
@@ -185,7 +185,12 @@ fn judge_reply<'a>(
     let difference = matching::difference(stage.scope(), &reply, &wanted)?;
     let is_as_wanted = difference.is_none();
     let fields = matching::wanted_fields(stage.scope(), &wanted);
-    let expected = Expected::Reply { request: request_line(&asked.request), fields };
+    // A request's line keeps no spaces, and a suite's own question needs them.
+    let request = match spec.prompt {
+        Some(prompt) if verb == ASK_OPERATOR => prompt(&asked.request),
+        _ => request_line(&asked.request),
+    };
+    let expected = Expected::Reply { request, fields };
     let observed = Observed::Reply { reply: (&reply).into(), difference };
     let comparison = Comparison { source: Source::Reply(verb.into()), ..Comparison::new(expected, observed) };
 

@@ -2,6 +2,7 @@
 
 use super::decode::Flaw;
 use super::fields::LAYOUT_READING;
+use crate::model::operator::what_to_type;
 use crate::model::text::counted;
 use crate::model::{ControlSpec, FieldSpec, Message, RuleCheck, Type};
 
@@ -31,11 +32,10 @@ fn ask_submit(request: &Message) -> String {
     let priority = request.text("priority").unwrap_or_default();
     let to = request.text("to").unwrap_or_default();
     let article = if priority == "urgent" { "an" } else { "a" };
-    let length = counted(request.octets("body").map_or(0, <[u8]>::len), "character");
-    format!(
-        "Send {article} {priority} message of about {length} to {}. Any text will do.",
-        to.replace(',', " and ")
-    )
+    let body = request.octets("body").unwrap_or_default();
+    let length = counted(body.len(), "character");
+    let to = to.replace(',', " and ");
+    format!("Send {article} {priority} message of about {length} to {to}. {}", what_to_type(body))
 }
 
 pub fn read_rfsi(text: &str) -> Result<String, &'static str> {

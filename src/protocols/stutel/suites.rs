@@ -25,6 +25,7 @@ pub const SUITES: SuiteFiles = SuiteFiles {
         "stutel/udt-uplinks.toml",
         "stutel/udt-downlinks.toml",
         "stutel/sdp.toml",
+        "stutel/operator-st.toml",
         "stutel/operator-udt.toml",
     ],
 };

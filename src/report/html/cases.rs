@@ -215,11 +215,22 @@ fn describe<'a>(subject: &Subject, judged: &Judged, case: &'a JudgedCase<'a>, nu
         judged: case,
         word: format!("{status}{}", if case.standing == Standing::Waived { ", waived" } else { "" }),
         tone: status.into(),
-        reasons: case.verdict.reasons.iter().map(|reason| detail::rows(judged, reason, attempts)).collect(),
+        reasons: case.verdict.reasons.iter().map(|reason| reason_rows(judged, reason, attempts)).collect(),
         command: is_troubled(case)
             .then(|| command::again(&subject.run.header, judged.run, &case.info.id, subject.folder)),
         attempts: Vec::new(),
     }
+}
+
+/// A buyer has not read how the rig measures, so a range of times is explained where it stands.
+fn reason_rows(judged: &Judged, reason: &Reason, attempts: &[Attempt]) -> Rows {
+    const BOUNDS: &str = "The adapter and the computer delay each octet a little, so the true time lies somewhere \
+                          in that range. A try counts against the device only if all of the range is past the limit.";
+    let mut rows = detail::rows(judged, reason, attempts);
+    if let Some(index) = rows.iter().position(|(label, _)| *label == detail::MEASURED) {
+        rows.insert(index + 1, ("why a range", BOUNDS.into()));
+    }
+    rows
 }
 
 fn ending(attempt: &Attempt) -> String {

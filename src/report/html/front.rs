@@ -9,7 +9,7 @@ use crate::judge::{Judged, Origin, RequirementStatus};
 use crate::model::{Catalogue, ControlKind, Requirement, Strength};
 use crate::record::{DeviceRun, RecordFile};
 use crate::report::text::Rows;
-use crate::report::{facts, outcome, words};
+use crate::report::{facts, outcome, plain, words};
 use strum::IntoEnumIterator;
 
 const MOST_FAILED_SHOWN: usize = 4;
@@ -21,8 +21,8 @@ pub struct Front<'a> {
     pub digests: Rows,
     /// Of the mandatory requirements.
     pub counts: Vec<(usize, String)>,
-    /// The first few, in words.
-    pub failed: Vec<&'a Requirement>,
+    /// The first few, under what the device did.
+    pub failed: Vec<(String, Vec<&'a Requirement>)>,
     pub more_failed: usize,
     pub waivers: Vec<(&'a Waiver, String)>,
     pub unchecked: Vec<Unchecked>,
@@ -57,7 +57,7 @@ impl<'a> Front<'a> {
             digests: digests(subject, judged, assessment),
             counts: counts(judged),
             more_failed: failed.clone().count().saturating_sub(MOST_FAILED_SHOWN),
-            failed: failed.map(|&(requirement, _)| requirement).take(MOST_FAILED_SHOWN).collect(),
+            failed: by_deed(judged, failed.map(|&(requirement, _)| requirement).take(MOST_FAILED_SHOWN)),
             waivers: judged
                 .waiver_uses()
                 .into_iter()
@@ -70,6 +70,22 @@ impl<'a> Front<'a> {
             untestable: catalogue.map(|catalogue| catalogue.untestable).filter(|text| !text.is_empty()),
         }
     }
+}
+
+fn by_deed<'a>(
+    judged: &Judged,
+    failed: impl Iterator<Item = &'a Requirement>,
+) -> Vec<(String, Vec<&'a Requirement>)> {
+    let mut groups: Vec<(String, Vec<_>)> = Vec::new();
+    for requirement in failed {
+        let deed =
+            plain::failure(judged, &requirement.id).unwrap_or_else(|| "It does not do what it must.".into());
+        match groups.iter_mut().find(|(other, _)| *other == deed) {
+            Some((_, requirements)) => requirements.push(requirement),
+            None => groups.push((deed, vec![requirement])),
+        }
+    }
+    groups
 }
 
 fn stated(rows: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Rows {

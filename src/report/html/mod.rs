@@ -5,6 +5,7 @@
 mod cases;
 mod diagram;
 mod front;
+mod links;
 pub mod paperwork;
 mod plot;
 mod subject;
@@ -103,7 +104,8 @@ impl Device<'_> {
         self.assessment.acceptance == Acceptance::Incomplete
     }
 
-    fn sentences(&self) -> Vec<String> {
-        outcome::sentences(self.assessment)
+    fn sentences(&self) -> Vec<Vec<links::Piece>> {
+        let is_id = |word: &str| self.requirements.iter().any(|row| row.requirement.id == word);
+        outcome::sentences(self.assessment).iter().map(|sentence| links::pieces(sentence, is_id)).collect()
     }
 }
