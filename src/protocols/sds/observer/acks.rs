@@ -68,7 +68,7 @@ impl Acks {
 }
 
 /// Where the message left a number out, the ACK may give it.
-fn has_parties_of(ack: &Message, request: &Message) -> bool {
+pub(super) fn has_parties_of(ack: &Message, request: &Message) -> bool {
     let repeats = |asked, given| request.text(asked) == Some("") || request.text(asked) == ack.text(given);
     repeats("calling", "called") && repeats("called", "calling")
 }

@@ -1,6 +1,7 @@
 //! Reads each datagram as a PDU, and applies the rules that bind a sender.
 
 mod acks;
+mod replies;
 
 use super::catalogue::{
     BINARY_TIME, KNOWN_PARTIES, NUMBER, PARTY_DIGITS, PARTY_LENGTH, PDU_END, PEER, RESERVED_VALUES,
@@ -12,6 +13,7 @@ use crate::model::{
 };
 use crate::time::{Bounds, Instant};
 use acks::Acks;
+use replies::Replies;
 
 /// Each rule, the fields that give it its occasion, and what it asks.
 const RULES: [(&str, &[&str], &str); 9] = [
@@ -44,6 +46,7 @@ pub struct SdsObserver {
     /// The rig's latest PDU had no flaw.
     was_sound: bool,
     acks: Acks,
+    replies: Replies,
 }
 
 impl SdsObserver {
@@ -60,6 +63,7 @@ impl SdsObserver {
             provocations: Vec::new(),
             was_sound: false,
             acks: Acks::default(),
+            replies: Replies::new(settings.texts.get(NUMBER).cloned()),
         }
     }
 
@@ -129,12 +133,14 @@ impl Observer for SdsObserver {
         if from == Side::Rig {
             self.note_provocations(&decoded);
             self.acks.sent(&decoded);
+            self.replies.sent(&decoded);
         } else {
             judged.flaws.retain(|flaw| !self.is_provoked(flaw, &decoded.message));
             out.extend(self.could_be_the_line(&judged).then_some(Observation::Disturbed));
             // A listener may have missed the message that an ACK answers.
             if !self.judges_both_sides && decoded.flaws.is_empty() {
                 out.extend(self.acks.heard(&decoded.message, &burst.octets).map(Observation::Rule));
+                out.extend(self.replies.heard(&decoded.message, &burst.octets).map(Observation::Rule));
             }
         }
         if from == Side::Device || self.judges_both_sides {
@@ -162,6 +168,12 @@ impl Observer for SdsObserver {
 
     fn unfinished(&self) -> Option<Unfinished> {
         None
+    }
+
+    fn controlled(&mut self, verb: &str) {
+        if verb == "reset" {
+            self.replies.device_was_reset();
+        }
     }
 }
 
