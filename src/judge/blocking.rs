@@ -10,11 +10,19 @@ use crate::model::{Cause, Finding, Observed};
 use std::collections::BTreeMap;
 
 pub struct Blocked<'a> {
-    /// The miss, as the first of these cases met it.
-    pub finding: &'a Finding,
     /// The requirement that the device failed by doing the same.
     pub cause: Option<&'a String>,
+    /// The start state that none of them reached, if it is the same for all.
+    pub state: Option<&'a String>,
     pub cases: Vec<&'a JudgedCase<'a>>,
+}
+
+/// What makes cases one group.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Key<'a> {
+    Failure(&'a String),
+    /// No failure explains the miss, so it is known by its step and by what the device did.
+    Miss(String, Option<&'a String>),
 }
 
 pub fn blocked<'a>(cases: &'a [JudgedCase<'a>]) -> Vec<Blocked<'a>> {
@@ -26,9 +34,12 @@ pub fn blocked<'a>(cases: &'a [JudgedCase<'a>]) -> Vec<Blocked<'a>> {
             None => obstacle(case),
         };
         let Some(finding) = finding else { continue };
-        let new = || Blocked { finding, cause: cause_of(finding, cases), cases: Vec::new() };
-        let key = (finding.place.to_string(), gist(finding));
-        groups.entry(key).or_insert_with(new).cases.push(case);
+        let cause = cause_of(finding, cases);
+        let key = cause.map_or_else(|| Key::Miss(finding.place.to_string(), gist(finding)), Key::Failure);
+        let state = finding.on_the_way_to.as_ref();
+        let group = groups.entry(key).or_insert_with(|| Blocked { cause, state, cases: Vec::new() });
+        group.state = group.state.filter(|_| group.state == state);
+        group.cases.push(case);
     }
     groups.into_values().filter(|group| group.cases.len() > 1).collect()
 }

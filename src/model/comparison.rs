@@ -65,13 +65,17 @@ pub enum Expected {
 }
 
 impl Expected {
-    /// Both want the same message, and this one wants at least the fields that the other does.
+    /// Both want the same message, and this one wants at least the fields that the other does. The other
+    /// may have it among several choices.
     pub fn awaits_same_as(&self, other: &Self) -> bool {
         match (self, other) {
             (
                 Self::Message { name, fields, .. },
                 Self::Message { name: other_name, fields: other_fields, .. },
             ) => name == other_name && other_fields.iter().all(|field| fields.contains(field)),
+            (Self::Message { .. }, Self::AnyOf(choices)) => {
+                choices.iter().any(|choice| self.awaits_same_as(choice))
+            }
             _ => self == other,
         }
     }

@@ -103,7 +103,7 @@ pub fn rounds(Rounds { all, failed, inconclusive }: Rounds) -> Option<String> {
 
 pub fn blocked(group: &Blocked) -> String {
     let cases = counted(group.cases.len(), "case");
-    let goal = match &group.finding.on_the_way_to {
+    let goal = match group.state {
         Some(state) => format!("reach the state {state}"),
         None => "get to their checks".into(),
     };

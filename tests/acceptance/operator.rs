@@ -80,7 +80,7 @@ fn run(Sitting { role, person, character, selection, sources }: &Sitting, folder
 
 #[rstest]
 #[case::udt("udt", 30, &["PHY-02", "UDT-15", "UDT-16", "SDP-01", "SDP-04"])]
-#[case::st("st", 25, &["PHY-02", "ETP-01", "ST-11", "ST-14", "ST-22", "ST-24", "ST-25", "ST-26", "ST-27", "ST-28", "SDP-09"])]
+#[case::st("st", 22, &["PHY-02", "ETP-01", "ST-11", "ST-14", "ST-22", "ST-24", "ST-25", "ST-26", "ST-27", "ST-28", "SDP-09"])]
 fn a_sound_terminal_passes_with_few_prompts_and_waivers_though_enter_comes_late(
     #[case] role: &'static str,
     #[case] most_prompts: usize,

@@ -20,7 +20,9 @@ fn a_parser_takes_any_input(
         "hex",
         "capture",
         "suite",
-        "record"
+        "record",
+        "console",
+        "answers"
     )]
     name: &str,
 ) {

@@ -1,5 +1,6 @@
 //! What a loopback plug showed of an adapter, stored for later runs. `doctor` makes the measurement.
 
+use crate::document::Source;
 use crate::model::Allowance;
 use crate::time::Duration;
 use serde::{Deserialize, Serialize};
@@ -84,8 +85,8 @@ fn longest_wait(echo: &Echo, octet_time: Duration) -> Duration {
 
 /// One that cannot be read is as none, since the bound for the adapter's kind is the more cautious.
 pub(super) fn stored(key: &str) -> Option<Calibration> {
-    let contents = std::fs::read(path_of(key)?).ok()?;
-    let calibration: Calibration = serde_json::from_slice(&contents).ok()?;
+    let file = Source::read(&path_of(key)?).ok()?;
+    let calibration: Calibration = serde_json::from_str(&file.text).ok()?;
     let is_the_one = calibration.format == FORMAT && calibration.adapter == key;
     is_the_one.then_some(calibration)
 }

@@ -8,7 +8,7 @@ use crate::time::Duration;
 pub(super) const LONGEST_LINE: usize = 256 << 10;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Answer<'a> {
+pub enum Answer<'a> {
     Tx(Vec<u8>),
     Reply(&'a str),
     Log(&'a str),

@@ -26,7 +26,7 @@ pub(super) enum Cause {
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Breach {
+pub enum Breach {
     #[error("an answer starts with `tx`, `reply`, `log` or `wait`. Print anything else on standard error")]
     UnknownAnswer,
     #[error("`tx` takes pairs of hex digits, with no spaces")]

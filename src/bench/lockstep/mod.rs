@@ -16,5 +16,6 @@ mod rig;
 mod serve;
 mod transcript;
 
+pub use answer::Answer;
 pub use rig::Lockstep;
 pub use serve::serve;

@@ -3,6 +3,7 @@
 mod files;
 #[path = "../../reading/frames.rs"]
 mod frames;
+mod lines;
 mod wire;
 
 pub use files::assert_reports_are_well_formed;
@@ -26,6 +27,8 @@ pub fn named(name: &str) -> Target {
         "capture" => files::capture,
         "suite" => files::suite,
         "record" => files::record,
+        "console" => lines::console,
+        "answers" => lines::answers,
         _ => panic!("no parser is called `{name}`"),
     }
 }

@@ -67,7 +67,8 @@ impl Calls {
 
     pub fn rig_sent(&mut self, decoded: &Decoded, octets: &[u8], at: Bounds) {
         // A flaw among the optional elements leaves the call itself clear.
-        let is_clear = decoded.flaws.iter().all(|flaw| matches!(flaw, Flaw::Optional(..) | Flaw::Repeated(_)));
+        let is_clear =
+            decoded.flaws.iter().all(|flaw| matches!(flaw, Flaw::Optional(..) | Flaw::Repeated(_)));
         if let (false, [_, high, low, ..]) = (is_clear, octets) {
             self.spoilt_calls.insert(u16::from_be_bytes([*high, *low]).into());
         }

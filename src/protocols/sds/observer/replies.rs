@@ -59,7 +59,9 @@ impl Replies {
         let has_bad_digits = flaws.iter().any(|flaw| matches!(flaw, Flaw::Digits(..)));
         let is_to_one_party = message.count("mode") == Some(POINT_TO_POINT);
         self.sent.push_back(Pdu {
-            has_parties: wire::ack_of(message.name).is_some() && message.get("called").is_some() && !has_bad_digits,
+            has_parties: wire::ack_of(message.name).is_some()
+                && message.get("called").is_some()
+                && !has_bad_digits,
             invites_receipt: message.name == SHORT_MSG && is_to_one_party && flaws.is_empty(),
             message: message.clone(),
             has_refusal: false,
@@ -91,7 +93,8 @@ impl Replies {
                     || pdu.message.text(asked) == refusal.text(given)
             };
             let is_for_device = pdu.message.text("called") == number;
-            !pdu.has_parties || (repeats("calling", "called") && (!is_for_device || repeats("called", "calling")))
+            !pdu.has_parties
+                || (repeats("calling", "called") && (!is_for_device || repeats("called", "calling")))
         };
         if !self.sent.iter().any(|pdu| has_ti_of(refusal, pdu)) {
             return Some(SAME_TI);
@@ -111,7 +114,8 @@ impl Replies {
         if self.sent.iter().any(|pdu| has_ti_of(receipt, pdu) && !pdu.invites_receipt) {
             return None;
         }
-        let fits = |pdu: &Pdu| pdu.invites_receipt && !pdu.has_receipt && has_parties_of(receipt, &pdu.message);
+        let fits =
+            |pdu: &Pdu| pdu.invites_receipt && !pdu.has_receipt && has_parties_of(receipt, &pdu.message);
         if let Some(pdu) = self.sent.iter_mut().find(|pdu| has_ti_of(receipt, pdu) && fits(pdu)) {
             pdu.has_receipt = true;
             return None;
