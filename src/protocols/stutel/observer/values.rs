@@ -4,6 +4,7 @@
 use super::describe::{Described, rfsi_readings};
 use super::notes::Notes;
 use crate::model::Message;
+use crate::model::text::hex;
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::wire::signalling;
 use crate::protocols::stutel::wire::tdu::{
@@ -33,6 +34,10 @@ pub fn check(described: &Described, notes: &mut Notes) {
             Some(("TDU-02", "cause"))
         }
         Tdu::Positive { .. } if cause.len() != 1 => Some(("TDU-02", "to")),
+        Tdu::Negative { .. } if !has_reason_of_a_refusal(cause) => {
+            let seen = format!("the reason {} in {message}", hex(&cause[1..], " "));
+            return notes.breach("TDU-02", "no reason, or one of ETS 300 075, 7.2.1", seen);
+        }
         Tdu::Save { name: [], .. } => Some(("TDU-11", "name")),
         Tdu::Write { data, .. } if item.value.len() != BLOCK_FLAGS + data.len() => Some(("TDU-11", "block")),
         _ => None,
@@ -48,6 +53,11 @@ pub fn check(described: &Described, notes: &mut Notes) {
             message.text("flaw").unwrap_or_default().into(),
         );
     }
+}
+
+/// `result` is the request's code, and then the reason, which may be left out (ETS 300 075, 7.2.1).
+fn has_reason_of_a_refusal(result: &[u8]) -> bool {
+    matches!(result.get(1), None | Some(0x30..=0x32 | 0x35 | 0x40..=0x4D | 0x50 | 0x60 | &reason::OTHER))
 }
 
 /// What holds for the sender's role.
