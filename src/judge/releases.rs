@@ -39,6 +39,18 @@ const RELEASES: &[Release] = &[
             ("sds", "90a98d79b165e3985f756937017a79ad281d4ce3cb982fb9fe38d263e95b8fd8"),
         ],
     },
+    Release {
+        version: "0.3.0",
+        digests: &[
+            ("st", "2b042a469eb65b3b8c582623068c4ff821b3d903c9d49dec8232608913aec882"),
+            ("udt", "dfcb21977a8cdfa9bddd6c90327d3489d2f3e9688ad721ca4ec136102c3232c3"),
+            ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
+            ("tap-entry", "d46bc6a37b87536e56ca7cd8219686468329943745ebe1d06bc7952d310dea66"),
+            ("tap-terminal", "d4d9807088449f52381c57da069be29d9ae56748e467d341abfbf82c59032b1d"),
+            ("monp", "f8b201e5bf53c7d28200005005d22fb3fe4950bf993e3fece691d5863a099302"),
+            ("sds", "a05b658127bb9606ec49506e9a6214a77cf752d84d08cab323e525cb85e7b22a"),
+        ],
+    },
 ];
 
 /// Where the suites of a record come from.

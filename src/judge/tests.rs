@@ -92,6 +92,7 @@ fn attempts(text: &str) -> Vec<AttemptResult> {
             confirmed: Default::default(),
             exposure: None,
             restarts: Vec::new(),
+            left_to_undo: Vec::new(),
         }
     };
     text.split(',').filter(|_| !text.is_empty()).map(attempt).collect()

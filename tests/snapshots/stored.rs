@@ -41,8 +41,12 @@ fn file_name(adapter: &str) -> String {
     format!("calibration-{checksum:016x}.json")
 }
 
-#[test]
-fn a_run_cites_the_released_calibration() {
+#[rstest::rstest]
+#[case::as_released("{", "{", "a loopback calibration of 2026-12-28")]
+#[case::with_a_bom("{", "\u{FEFF}{\r", "a loopback calibration of 2026-12-28")]
+#[case::damaged("false", "false,", ".json: trailing comma at line 9 column 1")]
+#[case::of_a_later_rig("\"format\": 1", "\"format\": 2", ".json: has format 2")]
+fn a_run_cites_the_released_calibration(#[case] old: &str, #[case] new: &str, #[case] cited: &str) {
     let stored = std::fs::read_to_string(released(CALIBRATION)).unwrap();
     let fields: serde_json::Value = serde_json::from_str(&stored).unwrap();
     let measured_adapter = fields["adapter"].as_str().unwrap();
@@ -54,7 +58,8 @@ fn a_run_cites_the_released_calibration() {
     let (measured_port, _) = measured_adapter.split_once(' ').unwrap();
     let name = file_name(&measured_adapter.replace(measured_port, &port));
     let folder = Folder::new();
-    folder.write(&format!("state/stutel-rig/{name}"), &stored.replace(measured_port, &port));
+    folder
+        .write(&format!("state/stutel-rig/{name}"), &stored.replace(measured_port, &port).replace(old, new));
 
     // Hanging up at the first octet ends the run as soon as the line is open.
     std::thread::spawn(move || {
@@ -63,5 +68,5 @@ fn a_run_cites_the_released_calibration() {
     });
     folder.run(&format!("run --port {port} --role udt --requirement ETP-08"));
     let ran = folder.run("report stutel-rig-out");
-    assert!(ran.stdout.contains("a loopback calibration of 2026-12-28"), "{}", ran.transcript());
+    assert!(ran.stdout.contains(cited), "{}", ran.transcript());
 }

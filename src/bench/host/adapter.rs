@@ -60,16 +60,20 @@ pub struct Adapter {
 impl Adapter {
     pub fn new(line: &LineSetup, profile: Profile) -> Self {
         let key = format!("{} at {} bit/s", profile.key, line.bit_rate);
-        let measured = calibration::stored(&key);
+        let stored = calibration::stored(&key);
+        let measured = stored.as_ref().ok().and_then(Option::as_ref);
 
         let mut latency = profile.cautious_latency;
         latency.receive = latency.receive + TIMER_PERIOD;
         let latency_source = if let Some(receive) = line.latency {
             latency = Allowance { send: latency.send.min(receive), receive };
             "the bench file".into()
-        } else if let Some(measured) = &measured {
+        } else if let Some(measured) = measured {
             latency = measured.latency();
             measured.citation()
+        } else if let Err(problem) = &stored {
+            // This is no error, since `doctor` must open the line to calibrate it again.
+            format!("a cautious bound, since its calibration cannot be used ({})", problem.message)
         } else {
             "a cautious bound for this kind of line, which `stutel-rig doctor` can measure".into()
         };

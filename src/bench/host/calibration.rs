@@ -1,6 +1,6 @@
 //! What a loopback plug showed of an adapter, stored for later runs. `doctor` makes the measurement.
 
-use crate::document::Source;
+use crate::document::{Problem, Source};
 use crate::model::Allowance;
 use crate::time::Duration;
 use serde::{Deserialize, Serialize};
@@ -83,12 +83,22 @@ fn longest_wait(echo: &Echo, octet_time: Duration) -> Duration {
     (1..).zip(echo).map(|(count, &time)| time - octet_time * count).fold(Duration::ZERO, Duration::max)
 }
 
-/// One that cannot be read is as none, since the bound for the adapter's kind is the more cautious.
-pub(super) fn stored(key: &str) -> Option<Calibration> {
-    let file = Source::read(&path_of(key)?).ok()?;
-    let calibration: Calibration = serde_json::from_str(&file.text).ok()?;
-    let is_the_one = calibration.format == FORMAT && calibration.adapter == key;
-    is_the_one.then_some(calibration)
+pub(super) fn stored(key: &str) -> Result<Option<Calibration>, Problem> {
+    let Some(path) = path_of(key).filter(|path| path.exists()) else { return Ok(None) };
+    let file = Source::read(&path)?;
+    let problem = |cause: String| Problem::general(format!("{}: {cause}", file.name));
+    let calibration: Calibration =
+        serde_json::from_str(&file.text).map_err(|error| problem(error.to_string()))?;
+    if calibration.format != FORMAT {
+        return Err(problem(format!(
+            "has format {}, and this rig reads format {FORMAT}",
+            calibration.format
+        )));
+    }
+    if calibration.adapter != key {
+        return Err(problem("is that of another adapter".into()));
+    }
+    Ok(Some(calibration))
 }
 
 /// Where the rig keeps what it remembers for this user.

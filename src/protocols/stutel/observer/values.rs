@@ -155,3 +155,19 @@ fn wrong_field(field: &str, message: &Message) -> String {
         None => format!("no `{field}` in {message}"),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    #[rstest]
+    #[case(&[code::SAVE], true)]
+    #[case(&[code::SAVE, 0x47], true)]
+    #[case(&[code::ASSOCIATE, 0x6F, b'F', b'u', b'l', b'l'], true)]
+    #[case(&[code::ASSOCIATE, 0x6E], false)]
+    #[case(&[code::SAVE, 0xEF], false)]
+    fn a_refusal_gives_a_listed_reason_or_none(#[case] result: &[u8], #[case] is_lawful: bool) {
+        assert_eq!(has_reason_of_a_refusal(result), is_lawful);
+    }
+}
