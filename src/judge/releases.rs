@@ -42,8 +42,8 @@ const RELEASES: &[Release] = &[
     Release {
         version: "0.3.0",
         digests: &[
-            ("st", "2b042a469eb65b3b8c582623068c4ff821b3d903c9d49dec8232608913aec882"),
-            ("udt", "dfcb21977a8cdfa9bddd6c90327d3489d2f3e9688ad721ca4ec136102c3232c3"),
+            ("st", "39599ede34109a96fe0ca8bbd6de540940bc03bf83ddbdf90ebee5e823c780ab"),
+            ("udt", "b07b69c9f381e9e0b373a1444cbaa00cad8ede0442d87a73722d1e7127395875"),
             ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
             ("tap-entry", "d46bc6a37b87536e56ca7cd8219686468329943745ebe1d06bc7952d310dea66"),
             ("tap-terminal", "d4d9807088449f52381c57da069be29d9ae56748e467d341abfbf82c59032b1d"),
