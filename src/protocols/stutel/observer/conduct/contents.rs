@@ -82,6 +82,8 @@ impl Contents {
             RTA | NRTA | NEGATIVE | TRANSFER_REJECT | EXCEPTION => self.association.awaits_report = false,
             SAVE => self.has_unfinished_uplink = true,
             POSITIVE if message.text("to") == Some(WRITE) => {
+                // A last block that crosses a rejection completes nothing, so only its response makes a report due.
+                self.association.awaits_report = true;
                 let save = self.association.save.as_ref();
                 self.last_name = save.and_then(|save| save.octets("name")).map(<[u8]>::to_vec);
             }
@@ -148,7 +150,7 @@ impl Contents {
                 }
             }
             MESSAGE | LAST_WRITE => {
-                association.awaits_report = true;
+                association.awaits_report |= message.name == MESSAGE;
                 self.check_submission(message, notes);
             }
             _ => {}
