@@ -73,7 +73,8 @@ TERMINALS = [
 
 def copy_source() -> None:
     shutil.rmtree(COPY, ignore_errors=True)
-    shutil.copytree(ROOT, COPY, ignore=shutil.ignore_patterns("target", ".git"))
+    # The copies get new times, or Cargo would take the last run's mutant for their build.
+    shutil.copytree(ROOT, COPY, ignore=shutil.ignore_patterns("target", ".git"), copy_function=shutil.copy)
 
 
 def list_mutants() -> list[Mutant]:
