@@ -17,6 +17,10 @@ pub const RIG_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "nearly every entry is an attempt, so a box would save nothing"
+)]
 pub enum Entry {
     /// The first line.
     Header(Header),
