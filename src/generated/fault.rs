@@ -24,7 +24,6 @@ pub enum Act {
 /// The last thing that befell a device. It stands for the device's state, which a wrapper cannot see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
-    Started,
     Sent(&'static str),
     Heard(&'static str),
     Asked(&'static str),
@@ -145,7 +144,6 @@ impl fmt::Display for Change {
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Started => f.write_str("after starting"),
             Self::Sent(kind) => write!(f, "after sending {kind}"),
             Self::Heard(kind) => write!(f, "after hearing {kind}"),
             Self::Asked(verb) => write!(f, "after the request {verb}"),

@@ -67,7 +67,9 @@ impl Survey {
             if trial.fate == Fate::Failed {
                 return (trial, Some(run));
             }
-            is_troubled |= trial.fate != Fate::Passed;
+            // A case alone is not charged with a breach of another case's requirement that rests on a reading.
+            let mut findings = run.attempts.values().flatten().flat_map(|attempt| &attempt.result.findings);
+            is_troubled |= trial.fate != Fate::Passed || findings.any(|finding| !finding.outcome.is_good());
             attempts.extend(run.attempts);
         }
         if !is_troubled {

@@ -88,7 +88,8 @@ impl Wrapper {
             inner,
             setting,
             choose,
-            state: State::Started,
+            // A device that has just been switched on is as after a reset.
+            state: State::Asked(RESET),
             counts: BTreeMap::new(),
             clock: Instant::START,
             lead: Duration::ZERO,

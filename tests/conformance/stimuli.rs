@@ -49,7 +49,7 @@ fn declared_by_send(send: &Send) -> Vec<&str> {
 
 fn declared_by_switch(switch: &(&str, bool)) -> &'static [&'static str] {
     match switch {
-        ("ack" | "respond", false) | ("refuse-once", true) => &UNDUE_ANSWER,
+        ("ack" | "respond", false) | ("refuse-once" | "refuse-thrice", true) => &UNDUE_ANSWER,
         ("damage-once", true) => &["ETP-02"],
         ("misnumber-once", true) => &["ETP-03"],
         _ => &[],

@@ -39,6 +39,7 @@ pub static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue {
         "retake-token",
         "report",
         "refuse-once",
+        "refuse-thrice",
         "damage-once",
         "misnumber-once",
     ],

@@ -79,9 +79,9 @@ impl Link {
         // Nobody knows whether the code of a frame that was never answered has counted.
         let abandons_frame = frame.data.first() == Some(&code::ABORT)
             && self.device.as_ref().is_some_and(|last| last.answer != Some(Command::ACK));
-        let is_free = std::mem::take(&mut self.is_numbering_open)
-            || frame.sequence == Sequence::RESET
-            || abandons_frame;
+        let is_open = std::mem::take(&mut self.is_numbering_open) || abandons_frame;
+        let is_code = (Sequence::SET_MODE.0..Sequence::RESET.0).contains(&frame.sequence.0);
+        let is_free = frame.sequence == Sequence::RESET || (is_open && is_code);
         let breach = (frame.sequence != expected && !is_free)
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);

@@ -21,7 +21,7 @@ use super::catalogue::controls::{RESET, STORAGE};
 use super::catalogue::messages::*;
 use super::choices::Choices;
 use super::wire::frame::{Command, Frame, FrameError};
-use super::wire::tdu::Tdu;
+use super::wire::tdu::{Tdu, code};
 use crate::model::{Burst, Conditions, Message, Observation, Observer, Seen, Side, Unfinished};
 use crate::protocols::sides::Sides;
 use crate::time::{Duration, Instant};
@@ -140,7 +140,12 @@ impl StutelObserver {
         let broken = |seen: &str| Some(seen.to_owned()).filter(|_| !may_be_reset);
         let raw = |name| Message::new(name).with("data", &piece.octets[..]);
         let messages = match piece.kind {
-            _ if is_device && !self.has_started => vec![raw(LEFTOVER)],
+            _ if is_device && !self.has_started => {
+                if accepts_association(piece) {
+                    self.conduct.accepted_unannounced(piece, &mut notes);
+                }
+                vec![raw(LEFTOVER)]
+            }
             Kind::PollSignal => {
                 let is_uncalled = notes.is_judged && !self.conduct.is_open() && !self.is_reset_pending;
                 if is_uncalled {
@@ -235,13 +240,13 @@ impl StutelObserver {
                 is_new
             }
         };
+        let mut tdus = describe::tdus(frame.data, parameters);
+        session::check_command(frame.command, tdus.last(), notes);
         if from == Side::Device && !is_new {
             return Ok(vec![
                 Message::new(REPEAT).with("of", self.last_device_tdu).with("sequence", frame.sequence.0),
             ]);
         }
-        let mut tdus = describe::tdus(frame.data, parameters);
-        session::check_command(frame.command, tdus.last(), notes);
         // A frame that was damaged on its way says nothing sure of the layers above.
         notes.is_judged &= !matches!(flaw, Some(FrameError::Bcs { .. }));
         let count = tdus.len();
@@ -347,4 +352,12 @@ impl StutelObserver {
         }
         self.session.follow(message);
     }
+}
+
+fn accepts_association(piece: &Piece) -> bool {
+    let Ok(mut body) = piece.body().map(<[u8]>::to_vec) else { return false };
+    let Ok(Frame::Data { tdus, .. }) = Frame::parse(&mut body) else { return false };
+    let is_acceptance =
+        |described: &describe::Described| described.tdu == Ok(Tdu::Positive { to: code::ASSOCIATE });
+    describe::tdus(tdus, &[]).iter().any(is_acceptance)
 }

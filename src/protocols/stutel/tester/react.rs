@@ -6,6 +6,11 @@ use crate::model::{Handling, Message, Seen};
 use crate::protocols::stutel::catalogue::messages::*;
 use crate::protocols::stutel::wire::XOFF as XOFF_OCTET;
 use crate::protocols::stutel::wire::frame::Command;
+use crate::time::Duration;
+
+/// A device that takes longer to repeat a frame is refused only once. More refusals would stall its
+/// transfer for so long that it may give the transfer up.
+const PROMPT_REPEAT: Duration = Duration::from_millis(300);
 
 impl StutelTester {
     pub(super) fn react_to(&mut self, seen: &Seen) -> Handling {
@@ -28,10 +33,10 @@ impl StutelTester {
             _ if !self.link.is_up => {}
             ACK => return self.acknowledged(seen),
             NAK => return self.refused(seen),
-            REPEAT if !self.owed.refused.is_empty() => self.take_refused(),
+            REPEAT if !self.owed.refused.is_empty() => self.refused_frame_came(seen),
             REPEAT => self.repeated(message),
             _ if message.get("command").is_none() => {}
-            _ if self.auto.refuse_once && message.name != T_ABORT => return self.refuse(seen),
+            _ if self.auto.refusals > 0 && message.name != T_ABORT => return self.refuse(seen),
             _ => {
                 self.take_refused();
                 return self.take_tdu(seen);
@@ -73,10 +78,24 @@ impl StutelTester {
         }
         self.owed.refused.push(seen.clone());
         if !seen.message.flag("shared") {
-            self.at_once.push_back(link::bare(Command::NAK, self.composer.choices.response_bcs));
+            self.send_refusal(self.auto.refusals - 1, seen);
         }
         let is_automatic = self.link.outstanding.as_ref().is_some_and(|waiting| waiting.is_automatic);
         if seen.message.name == POSITIVE && is_automatic { Handling::Absorbed } else { Handling::Shown }
+    }
+
+    fn send_refusal(&mut self, further: u8, frame: &Seen) {
+        self.at_once.push_back(link::bare(Command::NAK, self.composer.choices.response_bcs));
+        self.owed.further_refusals = Some((further, frame.end));
+    }
+
+    fn refused_frame_came(&mut self, repeat: &Seen) {
+        match self.owed.further_refusals {
+            Some((further @ 1.., end)) if repeat.start.since(end).least < PROMPT_REPEAT => {
+                self.send_refusal(further - 1, repeat)
+            }
+            _ => self.take_refused(),
+        }
     }
 
     fn take_refused(&mut self) {

@@ -27,7 +27,8 @@ pub(super) struct Auto {
     pub(super) keep_alive: bool,
     pub(super) retake_token: bool,
     pub(super) report: bool,
-    pub(super) refuse_once: bool,
+    /// How often each new frame of the device is refused.
+    pub(super) refusals: u8,
     pub(super) damage_once: bool,
     pub(super) misnumber_once: bool,
 }
@@ -49,6 +50,8 @@ pub(super) struct Owed {
     pub(super) requests: VecDeque<&'static str>,
     /// The TDUs of a frame that the rig has refused, and takes when it comes again.
     pub(super) refused: Vec<Seen>,
+    /// How many more times that frame is to be refused, and when its last transmission ended.
+    pub(super) further_refusals: Option<(u8, Bounds)>,
 }
 
 pub(super) struct Presence {
@@ -96,7 +99,7 @@ impl StutelTester {
                 keep_alive: true,
                 retake_token: true,
                 report: true,
-                refuse_once: false,
+                refusals: 0,
                 damage_once: false,
                 misnumber_once: false,
             },

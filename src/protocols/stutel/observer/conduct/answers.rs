@@ -16,6 +16,8 @@ const IN_TIME: &str = "a sound frame to be taken the first time, within 3 s";
 const ONE_ANSWER: &str = "one answer to each frame";
 const REFUSAL: &str = "D-Response-negative to a wrong frame";
 
+const ALL_REPEATS: usize = 4;
+const EARLY_FRAME: Duration = Duration::from_secs(1);
 const LATE_REPEAT: Duration = Duration::from_secs(2);
 /// A frame that takes this much longer than its octets was sent in pieces.
 const PAUSES: Duration = Duration::from_millis(60);
@@ -52,6 +54,8 @@ pub struct Answers {
     follows_code_60: bool,
     /// The device has refused or ignored the rig's last frame, whose BCS holds an escape octet.
     missed_odd_bcs: bool,
+    /// How often the rig has repeated such a frame since, with the same escapes or with others.
+    vain_repeats: usize,
     /// The device has acted on a frame that it should not have: the requirement, and what it sent.
     misstep: Option<(&'static str, &'static str)>,
 }
@@ -65,6 +69,7 @@ impl Answers {
             is_taken: false,
             follows_code_60: false,
             missed_odd_bcs: false,
+            vain_repeats: 0,
             misstep: None,
         }
     }
@@ -107,6 +112,9 @@ impl Answers {
             self.spare += 1;
             due = Due::Either;
         }
+        let is_vain =
+            fate == Fate::Repeat && !self.is_taken && (self.missed_odd_bcs || self.vain_repeats > 0);
+        self.vain_repeats = if is_vain { self.vain_repeats + 1 } else { 0 };
         self.is_taken &= fate == Fate::Repeat;
         self.follows_code_60 = frame.sequence == Sequence::RESET;
         let is_request = frame.command.has_confirmation_flag();
@@ -118,6 +126,13 @@ impl Answers {
             is_acknowledged: false,
             since: (!may_wait).then_some(piece.end),
         });
+    }
+
+    /// Whether or not its BCS was the cause, a sound frame was never taken.
+    pub fn rig_gave_up(&mut self, notes: &mut Notes) {
+        if std::mem::take(&mut self.vain_repeats) >= ALL_REPEATS && !self.is_taken {
+            notes.line_breach("ETP-06", IN_TIME, "none of its transmissions taken".into());
+        }
     }
 
     pub fn device_acknowledged(&mut self, piece: &Piece, notes: &mut Notes) {
@@ -169,6 +184,9 @@ impl Answers {
             // A repeat that its timer has caused leaves too late to have held the answer up.
             _ if !is_new
                 && awaited.since.is_some_and(|since| piece.start.since(since).least > LATE_REPEAT) => {}
+            // Enough time is left for an acknowledgement, which waits for no other frame.
+            _ if !awaited.is_request
+                && awaited.since.is_some_and(|since| piece.end.since(since).most < EARLY_FRAME) => {}
             // The line was not free for the answer.
             _ => awaited.since = awaited.since.map(|_| piece.end),
         }

@@ -10,6 +10,8 @@ use crate::time::{Bounds, Duration};
 
 /// A device has acted on a frame of the rig by then.
 const MEMORY: Duration = Duration::from_secs(4);
+/// No timer repeats a frame this soon, even one that runs from the first octet of a full block.
+const PROMPT: Duration = Duration::from_millis(500);
 
 /// What the rig has sent that a device may react to with a second copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +51,31 @@ impl Doubles {
 
     pub fn device_sent(&mut self, piece: &Piece) {
         self.last = Some((piece.octets.clone(), piece.end));
+    }
+
+    /// A call for a repeat explains one repeat. One that comes late may be the timer's, with the call yet
+    /// to be answered.
+    pub fn device_repeated(&mut self, piece: &Piece) {
+        let is_prompt = self.last.as_ref().is_some_and(|(_, end)| piece.start.since(*end).most < PROMPT);
+        if is_prompt {
+            self.settle(Provocation::CallForRepeat);
+        }
+    }
+
+    /// D-Response-negative was the one reaction to a wrong frame.
+    pub fn device_refused(&mut self) {
+        self.settle(Provocation::Upset);
+    }
+
+    /// The device has been through its start-up since all that came before.
+    pub fn restart(&mut self) {
+        self.provocations.clear();
+    }
+
+    fn settle(&mut self, wanted: Provocation) {
+        if let Some(oldest) = self.provocations.iter().position(|(kind, _)| *kind == wanted) {
+            self.provocations.remove(oldest);
+        }
     }
 
     /// Takes a piece before [`Self::device_sent`] does.

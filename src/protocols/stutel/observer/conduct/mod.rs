@@ -122,6 +122,11 @@ impl Conduct {
         self.doubles.device_sent(piece);
     }
 
+    /// A UDT that has sent no presence signal yet has accepted an association.
+    pub fn accepted_unannounced(&mut self, piece: &Piece, notes: &mut Notes) {
+        self.start_up.accepted_unannounced(piece, notes);
+    }
+
     pub fn was_reset(&mut self) {
         self.contents.was_reset();
     }
@@ -150,12 +155,15 @@ impl Conduct {
     ) {
         self.answers.charge_misstep(&mut notes.judging(true));
         if fate == Fate::New && frame.command.is_set_mode() {
+            self.aborted = None;
             self.associate(Side::Rig, notes);
+        } else if fate == Fate::SecondSetMode {
+            self.order = Order::default();
         }
         self.is_open |= fate == Fate::SecondSetMode || self.is_beyond_the_profile(frame, piece);
         let mut notes = notes.judging(!self.is_open && is_device_silent);
         self.answers.rig_sent(frame, fate, piece, self.repeats.is_waiting(), &mut notes);
-        self.repeats.rig_sent(fate);
+        self.repeats.rig_sent(fate, is_device_silent);
         match fate {
             Fate::New if frame.data.first() != Some(&code::ABORT) => {}
             Fate::Repeat => self.doubles.provoked(Provocation::CallForRepeat, piece),
@@ -173,6 +181,7 @@ impl Conduct {
         if !is_new {
             let is_request = frame.command.has_confirmation_flag();
             self.doubles.check(if is_request { Double::Request } else { Double::OtherFrame }, piece, notes);
+            self.doubles.device_repeated(piece);
         }
         self.doubles.device_sent(piece);
         let rests_on = self.bare_form_in_doubt();
@@ -181,7 +190,7 @@ impl Conduct {
         if is_new {
             self.repeats.device_sent(frame, piece, self.answers.is_waiting(), &mut notes);
         } else {
-            self.repeats.device_repeated(frame, piece, rests_on, &mut notes);
+            self.repeats.device_repeated(piece, rests_on, &mut notes);
         }
         self.is_open |= self.is_astray();
     }
@@ -195,11 +204,16 @@ impl Conduct {
         notes: &mut Notes,
     ) {
         if from == Side::Rig {
+            if command == Command::ABORT {
+                self.answers.rig_gave_up(&mut notes.judging(true));
+            }
             return self.rig_sent_bare(command, piece);
         }
         if command == Command::ABORT {
             self.aborted = None;
             self.doubles.check(Double::Abort, piece, notes);
+        } else if command == Command::NAK {
+            self.doubles.device_refused();
         }
         self.doubles.device_sent(piece);
         self.check_gone("an answer", piece, notes);
@@ -244,6 +258,10 @@ impl Conduct {
     pub fn take_tdu(&mut self, from: Side, described: &Described, piece: &Piece, notes: &mut Notes) {
         let message = &described.message;
         let is_from_st = (from == Side::Device) == self.device_is_st;
+        let refuses_to_end = message.name == NEGATIVE && message.text("to") == Some(END_ACCESS);
+        if refuses_to_end && self.order.is_in_access() {
+            notes.breach("TDU-03", "T-End-Access to be accepted", "a negative response".into());
+        }
         let misplaced = self.order.take(from, is_from_st, message);
         if from == Side::Rig {
             let is_unreadable = described.tdu.is_err() || message.name == SIGNALLING;
@@ -263,7 +281,9 @@ impl Conduct {
 
     fn associate(&mut self, from: Side, notes: &mut Notes) {
         self.is_open = !self.start_up.associate(from, notes);
-        self.aborted = None;
+        if !self.is_open {
+            self.doubles.restart();
+        }
         self.answers.restart();
         self.repeats.restart();
         self.order = Order::default();

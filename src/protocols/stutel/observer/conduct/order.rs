@@ -58,6 +58,10 @@ impl Order {
         misplaced
     }
 
+    pub fn is_in_access(&self) -> bool {
+        matches!(self.phase, Phase::Idle(_) | Phase::Transfer(_))
+    }
+
     /// This block was sent into a transfer that its receiver had broken off.
     pub fn is_crossing(&self, message: &Message) -> bool {
         self.is_cut && matches!(message.name, WRITE | LAST_WRITE)

@@ -13,6 +13,7 @@ use crate::protocols::stutel::wire::frame::Command;
 use crate::protocols::stutel::wire::tdu::code;
 use crate::time::{Bounds, Duration};
 
+const ATTEMPTS: usize = 5;
 const MARGIN: Duration = Duration::from_millis(250);
 /// A device may take this long to act on what it has received.
 const REACTION: Duration = Duration::from_millis(1_200);
@@ -33,6 +34,9 @@ struct Sent {
     is_crossed: bool,
     /// The rig has sent something that a repeat would answer.
     is_asked_again: bool,
+    /// The same, while a frame was already on its way. Only the repeat after that one can answer it.
+    is_asked_too_late: bool,
+    transmissions: usize,
     /// It has been repeated when its timer should expire, so that timer is right.
     has_kept_time: bool,
 }
@@ -67,10 +71,11 @@ impl Repeats {
         self.is_waiting() && self.last.is_some_and(|last| last.command.has_confirmation_flag())
     }
 
-    pub fn rig_sent(&mut self, fate: Fate) {
+    pub fn rig_sent(&mut self, fate: Fate, is_device_silent: bool) {
         let Some(last) = &mut self.last else { return };
         last.is_crossed |= last.answered.is_none();
-        last.is_asked_again |= fate != Fate::New;
+        let is_asked = if is_device_silent { &mut last.is_asked_again } else { &mut last.is_asked_too_late };
+        *is_asked |= fate != Fate::New;
     }
 
     pub fn rig_answered(&mut self, command: Command, piece: &Piece) {
@@ -119,7 +124,9 @@ impl Repeats {
             answered: None,
             refused: None,
             is_crossed,
-            is_asked_again: false,
+            is_asked_again: self.last.is_some_and(|last| last.is_asked_too_late),
+            is_asked_too_late: false,
+            transmissions: 1,
             has_kept_time: false,
         });
     }
@@ -127,6 +134,11 @@ impl Repeats {
     /// Giving up takes the place of a repeat, and is due when that would be.
     pub fn device_aborted(&self, piece: &Piece, notes: &mut Notes) {
         let Some(last) = self.last.filter(|last| last.answered.is_none() && !last.is_crossed) else { return };
+        // An abort in answer to the first refusal is left to the cases of ETP-10.
+        if last.refused.is_some() && (2..ATTEMPTS).contains(&last.transmissions) {
+            let seen = format!("the abort after {}", last.transmissions);
+            return notes.line_breach("ETP-13", "five attempts at a refused frame", seen);
+        }
         let (requirement, since) = match last.refused {
             Some(refused) => ("ETP-13", refused),
             None if !last.has_kept_time => return,
@@ -153,23 +165,22 @@ impl Repeats {
     }
 
     /// `rests_on` is the reading that would explain why an acknowledgement was not understood.
-    pub fn device_repeated(
-        &mut self,
-        frame: Numbered,
-        piece: &Piece,
-        rests_on: Option<&'static str>,
-        notes: &mut Notes,
-    ) {
+    pub fn device_repeated(&mut self, piece: &Piece, rests_on: Option<&'static str>, notes: &mut Notes) {
         let Some(last) = self.last else { return };
         let has_kept_time = piece.start.since(last.end).least <= self.longest;
         let Piece { start, end, .. } = *piece;
-        self.last = Some(Sent { start, end, refused: None, is_asked_again: false, has_kept_time, ..last });
+        self.last = Some(Sent {
+            start,
+            end,
+            refused: None,
+            is_asked_again: last.is_asked_too_late,
+            is_asked_too_late: false,
+            transmissions: last.transmissions + 1,
+            has_kept_time,
+            ..last
+        });
         let is_request = last.command.has_confirmation_flag();
         let requirement = if is_request { "TDU-01" } else { "ETP-11" };
-        if frame.command != last.command {
-            let seen = format!("command octet {:02X} in place of {:02X}", frame.command.0, last.command.0);
-            notes.breach("ETP-01", "a repeat under the same command octet", seen);
-        }
         if let Some(refused) = last.refused {
             let waited = piece.start.since(refused).least;
             if waited > PROMPT {
@@ -193,7 +204,7 @@ impl Repeats {
             return;
         };
         let was_in_time = answered.since(last.start).most + REACTION < self.shortest;
-        let is_long_after = piece.start.since(answered).least > PROMPT;
+        let is_long_after = piece.start.since(answered).least > REACTION + MARGIN;
         notes.disturbed();
         if was_in_time || is_long_after {
             let seen = Some("a repeat of a frame that was answered".into());

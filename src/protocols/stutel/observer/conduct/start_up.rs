@@ -12,6 +12,9 @@ pub const ATTACHED: Duration = Duration::from_millis(100);
 /// The case for the 80 ms weighs many tries. No stall below the rig explains a time beyond this.
 const LATEST_PRESENCE: Duration = Duration::from_millis(330);
 
+/// A UDT that has just booted may take this long to answer what has waited in its port.
+const LONGEST_BACKLOG: Duration = Duration::from_secs(2);
+
 #[derive(Debug, Default)]
 pub struct StartUp {
     /// The device's, since it was last reset.
@@ -24,6 +27,10 @@ pub struct StartUp {
     is_framing: bool,
     /// When the rig's poll signal ended, if it followed an association, so that the UDT was not booting.
     polled: Option<Bounds>,
+    /// The UDT has accepted an association without ever having sent a presence signal.
+    is_unannounced: bool,
+    /// When the rig's first poll signal after that ended.
+    polled_again: Option<Bounds>,
     /// The device's last piece, if it was a signal: its requirement, and its end.
     last_signal: Option<(&'static str, Bounds)>,
 }
@@ -39,7 +46,14 @@ impl StartUp {
                 }
                 let poll_signals = self.poll_signals + usize::from(is_device);
                 let polled = (!is_device && self.is_framing).then_some(piece.end);
-                *self = Self { polled, poll_signals, xoffs: is_device.then_some(0), ..Self::default() };
+                let polled_again = self.polled_again.or(self.is_unannounced.then_some(piece.end));
+                *self = Self {
+                    polled,
+                    polled_again,
+                    poll_signals,
+                    xoffs: is_device.then_some(0),
+                    ..Self::default()
+                };
             }
             // A restart may cut one poll signal in two, and send the next at once.
             Kind::Enq if is_device && (self.poll_signals > 1 || self.is_framing) => {
@@ -67,6 +81,16 @@ impl StartUp {
                 _ => None,
             };
             self.last_signal = requirement.map(|requirement| (requirement, piece.end));
+        }
+    }
+
+    /// The first such acceptance may answer a poll signal from before the attempt. It shows that the UDT
+    /// is up, and that the line carries both ways. So the second shows a poll signal that it did not answer.
+    pub fn accepted_unannounced(&mut self, piece: &Piece, notes: &mut Notes) {
+        self.is_unannounced = true;
+        if self.polled_again.is_some_and(|polled| piece.start.since(polled).least > LONGEST_BACKLOG) {
+            let seen = "none, and yet the association accepted".into();
+            notes.judging(true).line_breach("UDT-02", "the presence signal within 80 ms", seen);
         }
     }
 
