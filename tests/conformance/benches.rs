@@ -98,7 +98,8 @@ fn a_feature_that_the_maker_lacks_is_skipped_and_named() {
         .filter(|case| case.intent != Intent::Run)
         .map(|case| (case.info.id, case.intent))
         .collect();
-    assert_eq!(skips, [("udt.signalling.alarm".into(), Intent::Skip(Skip::FeatureAbsent("alarm".into())))]);
+    let skipped = |id: &str| (id.into(), Intent::Skip(Skip::FeatureAbsent("alarm".into())));
+    assert_eq!(skips, ["udt.signalling.alarm", "udt.signalling.alarm-queued"].map(skipped));
 }
 
 #[rstest]
@@ -174,6 +175,7 @@ fn a_fault_on_the_way_to_the_start_state_hides_little_else(#[case] role: &'stati
 /// Each of these looks at first like the refusal of a form that the rig sends.
 #[rstest]
 #[case("never-acknowledges", "ETP-06")]
+#[case("takes-no-acknowledgement", "ETP-11")]
 #[case("refuses-every-save", "TDU-12")]
 #[case("refuses-every-rfsi", "UDT-04")]
 fn a_reading_excuses_only_what_another_form_would_mend(#[case] fault: &str, #[case] requirement: &str) {

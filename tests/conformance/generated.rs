@@ -46,6 +46,9 @@ fn failures(name: &'static str, requirement: &str) -> Vec<String> {
 #[case("udt waits 30 s: too long, always", "UDT-07")]
 #[case("udt sends presence: late, always", "UDT-02")]
 #[case("udt hears message: body last octet xor 01, always", "UDT-17")]
+#[case("udt sends presence: dropped, always", "UDT-02")]
+#[case("st hears nak: acted on twice, after sending middle-write", "ETP-10")]
+#[case("tap-entry sends cr: dropped, always", "TAP-ED-01")]
 #[case("edt sends amd: doubled, always", "SDP-10")]
 #[case("tap-entry sends block: wrong checksum, always", "TAP-ED-07")]
 fn a_generated_fault_breaks_the_requirement_that_it_should(

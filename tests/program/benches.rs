@@ -28,7 +28,7 @@ fn a_control_command_gets_the_requests_words_and_no_shell() {
         sim.control
     );
     bench_with(&folder, &sim, COMMAND, &relay);
-    folder.run("run --bench benches/b.toml --requirement UDT-10 --complete").assert(0, &["2 passed"]);
+    folder.run("run --bench benches/b.toml --requirement UDT-10 --complete").assert(0, &["3 cases passed"]);
     assert_eq!(folder.read("benches/first"), "$(not run)\n");
 }
 

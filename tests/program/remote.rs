@@ -167,7 +167,7 @@ fn the_labgrid_recipe_takes_a_place_and_gives_it_back() {
     }
     let recipe = repository("rig/labgrid/run-on-place");
     let arguments = ["board=udt", "--", PROGRAM, "run", "--bench", "sim.toml", "--requirement", "UDT-10"];
-    Ran::of(in_lab(recipe.to_str().unwrap(), &arguments)).assert(0, &["2 passed"]);
+    Ran::of(in_lab(recipe.to_str().unwrap(), &arguments)).assert(0, &["3 cases passed"]);
     assert!(folder.read("stutel-rig-out/record.jsonl").contains("rfc2217://127.0.0.1:"));
     client("--place one show").assert(0, &["acquired: None"]);
 }

@@ -64,7 +64,7 @@ fn the_reference_run_passes_everything_and_says_what_it_is() {
     let last: Vec<&str> = ran.text.lines().nth_back(1).unwrap().split(' ').collect();
     assert_eq!((last[0], last[3]), (last[2], "mandatory"));
     let xml = valid_junit(&folder);
-    assert!(xml.contains("st.start-up.late-presence.100ms [ST-04]"));
+    assert!(xml.contains("st.start-up.late-presence.100ms [ST-04 ST-02]"));
     assert!(assert_replays(&folder.path("stutel-rig-out/record.jsonl")) > 200);
     folder.run("report stutel-rig-out").assert(0, &[]);
     assert_eq!(valid_junit(&folder), xml);

@@ -6,7 +6,7 @@ use crate::protocols::fault::Fault;
 use crate::protocols::stutel::reference::event::{Element, Emission, Event, Notice, Outgoing, Timer};
 use crate::protocols::stutel::reference::quirk::{Quirk, dropped, instead};
 use crate::protocols::stutel::reference::regime::Regime;
-use crate::protocols::stutel::wire::frame::{Frame, FrameError, Sequence};
+use crate::protocols::stutel::wire::frame::{Command, Frame, FrameError, Sequence};
 use crate::protocols::stutel::wire::signalling::{POLL, Signalling};
 use crate::protocols::stutel::wire::tdu::{Block, NOT_PRE_EMPTING, ROUTINE, Tdu, code, reason};
 use crate::protocols::stutel::wire::{ACK, ENQ, MAX_BLOCK, MAX_ELEMENT, XOFF};
@@ -57,6 +57,20 @@ fn start_up() -> Vec<Fault<Change>> {
             Quirk::Event(|event, _, _| (event == Event::Emit(Emission::Ack)).then(dropped)?),
         )
         .also(&["ETP-14"], "a frame that crosses its own is not acknowledged either"),
+        fault(
+            "ETP-11",
+            "takes-no-acknowledgement",
+            "gives its own D-Responses a BCS, and ignores D-Response-positive with or without one",
+            Quirk::Event(|event, _, _| match event {
+                Event::Frame(Frame::Bare { command: Command::ACK, .. }) => dropped(),
+                _ => None,
+            }),
+        )
+        .and(Quirk::Params(|params| params.response_bcs = true))
+        .also(
+            &["ETP-06", "ETP-07", "ETP-08", "ETP-09", "ETP-19", "UDT-05"],
+            "its first response stays outstanding, so it answers no later request",
+        ),
         fault("PHY-03", "drops-lines", "leaves its modem lines low", Quirk::DropsLines),
         fault(
             "UDT-01",

@@ -16,6 +16,10 @@ const TYPED_DATA_PARAMETER: &str = "typed-data-parameter";
 pub struct Doubts {
     /// The reading that the rig's last TDU put to the device for the first time.
     on_trial: Option<&'static str>,
+    /// The rig has gone on since its first typed data, and the device has yet to respond to a later request.
+    may_object_to_typed_data: bool,
+    /// The rig's last T-Save had the bench's group.
+    is_save_group_on_trial: bool,
     rig_has_sent_typed_data: bool,
     device_types_otherwise: bool,
     /// The rig's last TDU brought a downlink.
@@ -31,6 +35,10 @@ impl Doubts {
         let message = &described.message;
         // A case may try another form than the bench's, which says nothing of that one.
         let is_typed = matches!(described.tdu, Ok(Tdu::TypedData { parameter, .. }) if parameter == choices.typed_data_parameter);
+        self.may_object_to_typed_data |= self.on_trial == Some(TYPED_DATA_PARAMETER);
+        if let Ok(Tdu::Save { group, .. }) = described.tdu {
+            self.is_save_group_on_trial = group == choices.save_group;
+        }
         self.on_trial = match described.tdu {
             Ok(Tdu::Associate { address }) if *address == *choices.rfsi_coding.encode(&choices.rfsi) => {
                 Some("rfsi-coding")
@@ -60,9 +68,9 @@ impl Doubts {
                 notes.confirms(TYPED_DATA_PARAMETER)
             }
             (POSITIVE, Some(reading)) if reading != TYPED_DATA_PARAMETER => notes.confirms(reading),
-            (NEGATIVE | EXCEPTION | T_ABORT | D_ABORT, Some(reading)) => notes.doubts(reading),
             _ => {}
         }
+        self.may_object_to_typed_data &= !matches!(message.name, POSITIVE | NEGATIVE);
         // An ST reads an MT's first header (PAS 0001-13-2, 11.1.3 and 12.2.3), and may not find it in ours.
         self.has_transmitted |= message.name == RTA;
         if message.name == NRTA && !self.has_transmitted {
@@ -73,6 +81,17 @@ impl Doubts {
         let may_be_full = !is_st && !self.is_store_known;
         if may_be_full && (is_refusal || leaves_after_downlink) {
             notes.doubts(STORE_HAS_ROOM);
+        }
+    }
+
+    /// The reading that this message of the device may refuse. An objection may cross the rig's next TDU,
+    /// and so be to one before it.
+    pub fn objected_to_by(&self, message: &Message) -> Option<&'static str> {
+        match message.name {
+            NEGATIVE if message.text("to") == Some(SAVE) && self.is_save_group_on_trial => Some("save-group"),
+            EXCEPTION | T_ABORT | D_ABORT if self.may_object_to_typed_data => Some(TYPED_DATA_PARAMETER),
+            NEGATIVE | EXCEPTION | T_ABORT | D_ABORT => self.on_trial,
+            _ => None,
         }
     }
 }

@@ -43,6 +43,8 @@ struct Last {
     end: Bounds,
     transmissions: u32,
     answer: Option<Command>,
+    /// A numbered frame of the peer has met it, which a device may take for its acknowledgement.
+    is_crossed: bool,
     /// A transmission of it had an escape octet in its BCS.
     bcs_held_escape: bool,
 }
@@ -56,6 +58,8 @@ pub struct Link {
     is_numbering_open: bool,
     /// The rig's last frame went through only once its BCS was free of escape octets.
     needed_plain_bcs: bool,
+    /// A case has sent a D-Response in another form than the bench's, and the device may have taken only that.
+    pub has_tried_other_form: bool,
 }
 
 impl Link {
@@ -67,7 +71,15 @@ impl Link {
             && last.is_repeated_by(frame)
         {
             last.show_timer_start(piece, notes);
-            *last = Last { transmissions: last.transmissions + 1, ..Last::of(frame, piece) };
+            let is_before_timer = piece.start.since(last.end).most < RETRY_TIME / 2;
+            if last.answer == Some(Command::NAK) && is_before_timer && !last.is_crossed {
+                notes.confirms("response-bcs");
+            }
+            *last = Last {
+                transmissions: last.transmissions + 1,
+                is_crossed: last.is_crossed,
+                ..Last::of(frame, piece)
+            };
             check_coding(frame, notes);
             return false;
         }
@@ -86,19 +98,27 @@ impl Link {
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);
         check_coding(frame, notes);
-        let took_our_ack = |last: &Last| last.command.has_poll_flag() && last.answer == Some(Command::ACK);
-        if self.device.as_ref().is_some_and(took_our_ack) {
+        // An abort, an exception and D-Set-Mode wait for no acknowledgement.
+        let has_waited =
+            frame.command.is_data() && !matches!(frame.data.first(), Some(&(code::ABORT | code::EXCEPTION)));
+        if has_waited && !self.has_tried_other_form && self.device.as_ref().is_some_and(Last::has_only_an_ack)
+        {
             notes.confirms("response-bcs");
         }
         if frame.command.is_set_mode() {
             self.is_up = true;
             self.rig = None;
         }
-        self.device = Some(Last::of(frame, piece));
+        let is_answer = matches!(frame.data.first(), Some(&(code::POSITIVE | code::NEGATIVE)));
+        let is_crossed = !is_answer && self.rig.as_ref().is_some_and(|last| last.answer.is_none());
+        self.device = Some(Last { is_crossed, ..Last::of(frame, piece) });
         true
     }
 
     pub fn rig_sent(&mut self, frame: Numbered, piece: &Piece) -> Fate {
+        if let Some(last) = &mut self.device {
+            last.is_crossed = true;
+        }
         if frame.flaw.is_some() {
             return Fate::Damaged;
         }
@@ -164,8 +184,14 @@ impl Last {
             end: piece.end,
             transmissions: 1,
             answer: None,
+            is_crossed: false,
             bcs_held_escape: piece.has_escape_in_bcs(),
         }
+    }
+
+    /// Nothing but the rig's D-Response-positive can have settled it.
+    fn has_only_an_ack(&self) -> bool {
+        self.command.has_poll_flag() && self.answer == Some(Command::ACK) && !self.is_crossed
     }
 
     /// Code 60 may head two like frames in a row, so it marks a repeat only until it is answered.

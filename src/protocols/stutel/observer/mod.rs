@@ -132,7 +132,7 @@ impl StutelObserver {
         }
         self.has_started |= is_device && matches!(piece.kind, Kind::PollSignal | Kind::Enq | Kind::Presence);
         let is_judged = is_device && (self.link.is_up || self.conduct.is_stray(piece));
-        let mut notes = Notes { out, octets: &piece.octets, is_judged };
+        let mut notes = Notes::new(out, &piece.octets, is_judged);
         if !is_device && matches!(piece.kind, Kind::Noise | Kind::Cut) {
             self.conduct.rig_babbled(piece);
         }
@@ -141,7 +141,7 @@ impl StutelObserver {
         let raw = |name| Message::new(name).with("data", &piece.octets[..]);
         let messages = match piece.kind {
             _ if is_device && !self.has_started => {
-                if accepts_association(piece) {
+                if piece.kind == Kind::Frame && accepts_association(piece) {
                     self.conduct.accepted_unannounced(piece, &mut notes);
                 }
                 vec![raw(LEFTOVER)]
@@ -289,7 +289,10 @@ impl StutelObserver {
     ) -> Message {
         let message = describe::bare(command);
         match (from, command) {
-            (Side::Rig, _) => self.link.rig_answered(command),
+            (Side::Rig, _) => {
+                self.link.has_tried_other_form |= has_bcs != self.choices.response_bcs;
+                self.link.rig_answered(command)
+            }
             (Side::Device, Command::ACK) => self.link.device_took(true, notes),
             (Side::Device, Command::ABORT) => self.link.gave_up("d-u-abort", notes),
             (Side::Device, _) => {}
@@ -299,13 +302,23 @@ impl StutelObserver {
             if let Some(flaw) = flaw {
                 notes.rule("ETP-02", "a right BCS", Some(flaw.to_string()));
             }
-            self.doubts.device_sent(&message, self.device_is_st, notes);
+            self.note_doubts(&message, notes);
             if has_bcs != self.choices.response_bcs {
                 notes.doubts("response-bcs");
+            } else {
+                notes.confirms("response-bcs");
             }
         }
         self.link.is_up &= command != Command::ABORT;
         message
+    }
+
+    fn note_doubts(&mut self, message: &Message, notes: &mut Notes) {
+        if let Some(reading) = self.doubts.objected_to_by(message) {
+            notes.doubts(reading);
+            self.conduct.objected_to = Some(reading);
+        }
+        self.doubts.device_sent(message, self.device_is_st, notes);
     }
 
     fn take_tdu(&mut self, from: Side, described: &mut describe::Described, notes: &mut Notes) {
@@ -340,12 +353,17 @@ impl StutelObserver {
         } else {
             self.last_device_tdu = message.name;
             self.is_reset_pending &= message.name == ASSOCIATE;
+            self.note_doubts(message, notes);
             let earlier = notes.out.len();
-            self.session.check(described, self.device_is_st, notes);
+            let excuse = self.conduct.objected_to.filter(|_| message.name == EXCEPTION);
+            self.session.check(
+                described,
+                self.device_is_st,
+                &mut notes.judging(notes.is_judged).resting_on(excuse),
+            );
             if self.conduct.is_astray() {
                 session::drop_regime_checks(notes, earlier);
             }
-            self.doubts.device_sent(message, self.device_is_st, notes);
             if matches!(message.name, POSITIVE | NEGATIVE) {
                 self.link.device_took(false, notes);
             }

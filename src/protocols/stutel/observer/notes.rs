@@ -8,12 +8,23 @@ pub struct Notes<'a> {
     pub octets: &'a [u8],
     /// The piece is the device's, and it was sent on a link that was up.
     pub is_judged: bool,
+    /// The reading that could explain a breach.
+    rests_on: Option<&'static str>,
 }
 
-impl Notes<'_> {
+impl<'a> Notes<'a> {
+    pub fn new(out: &'a mut Vec<Observation>, octets: &'a [u8], is_judged: bool) -> Self {
+        Self { out, octets, is_judged, rests_on: None }
+    }
+
+    /// The same notes, for rules that a device may break because it has not understood the rig.
+    pub fn resting_on(self, reading: Option<&'static str>) -> Self {
+        Self { rests_on: reading, ..self }
+    }
+
     /// The same notes, for rules that apply under another condition.
     pub fn judging(&mut self, is_judged: bool) -> Notes<'_> {
-        Notes { out: self.out, octets: self.octets, is_judged }
+        Notes { out: self.out, octets: self.octets, is_judged, rests_on: self.rests_on }
     }
 
     pub fn breach(&mut self, requirement: &'static str, expected: &'static str, seen: String) {
@@ -47,6 +58,7 @@ impl Notes<'_> {
     ) {
         if self.is_judged {
             let breach = breach.map(|seen| (seen, self.octets.to_vec()));
+            let rests_on = rests_on.or(self.rests_on);
             self.out.push(Observation::Rule(RuleCheck { requirement, expected, breach, rests_on }));
         }
     }

@@ -56,6 +56,8 @@ pub struct Answers {
     missed_odd_bcs: bool,
     /// How often the rig has repeated such a frame since, with the same escapes or with others.
     vain_repeats: usize,
+    /// The requirement that is about the rig's last frame, whatever its BCS.
+    last_requirement: &'static str,
     /// The device has acted on a frame that it should not have: the requirement, and what it sent.
     misstep: Option<(&'static str, &'static str)>,
 }
@@ -70,6 +72,7 @@ impl Answers {
             follows_code_60: false,
             missed_odd_bcs: false,
             vain_repeats: 0,
+            last_requirement: "ETP-06",
             misstep: None,
         }
     }
@@ -97,12 +100,13 @@ impl Answers {
 
     /// `crosses` says that a frame of the device waits for its own answer.
     pub fn rig_sent(&mut self, frame: Numbered, fate: Fate, piece: &Piece, crosses: bool, notes: &mut Notes) {
+        self.last_requirement = self.requirement_of(frame, piece, crosses);
         let mut due = match fate {
             Fate::Damaged => Due::Refusal("ETP-07"),
             Fate::Misnumbered => Due::Refusal("ETP-08"),
             Fate::Repeat if self.is_taken => Due::Either,
             _ if piece.has_escape_in_bcs() => Due::AcceptanceOfOddBcs,
-            _ => Due::Acceptance(self.requirement_of(frame, piece, crosses)),
+            _ => Due::Acceptance(self.last_requirement),
         };
         self.missed_odd_bcs &= fate == Fate::Repeat && piece.has_escape_in_bcs();
         if let Some(unanswered) = self.awaited.take() {
@@ -131,7 +135,7 @@ impl Answers {
     /// Whether or not its BCS was the cause, a sound frame was never taken.
     pub fn rig_gave_up(&mut self, notes: &mut Notes) {
         if std::mem::take(&mut self.vain_repeats) >= ALL_REPEATS && !self.is_taken {
-            notes.line_breach("ETP-06", IN_TIME, "none of its transmissions taken".into());
+            notes.line_breach(self.last_requirement, IN_TIME, "none of its transmissions taken".into());
         }
     }
 

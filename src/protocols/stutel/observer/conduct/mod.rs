@@ -44,6 +44,11 @@ pub struct Conduct {
     response_bcs: bool,
     /// The device's bare frames have the form of the rig's.
     shares_bare_form: bool,
+    /// The device has repeated a frame that the rig had answered in a form which it may not know, or a case
+    /// has had to try the other form.
+    missed_bare_frame: bool,
+    /// The reading to which the device may have objected. Such an objection may cross any frame.
+    pub objected_to: Option<&'static str>,
     /// The profile does not say what the device does from here on.
     is_open: bool,
     /// When the rig's D-U-Abort ended an association, until the device shows that it has left too.
@@ -66,6 +71,8 @@ impl Conduct {
             acks_requests: choices.acks_requests,
             response_bcs: choices.response_bcs,
             shares_bare_form: false,
+            missed_bare_frame: false,
+            objected_to: None,
             is_open: true,
             aborted: None,
             start_up: StartUp::default(),
@@ -161,7 +168,7 @@ impl Conduct {
             self.order = Order::default();
         }
         self.is_open |= fate == Fate::SecondSetMode || self.is_beyond_the_profile(frame, piece);
-        let mut notes = notes.judging(!self.is_open && is_device_silent);
+        let mut notes = notes.judging(!self.is_open && is_device_silent).resting_on(self.excuse());
         self.answers.rig_sent(frame, fate, piece, self.repeats.is_waiting(), &mut notes);
         self.repeats.rig_sent(fate, is_device_silent);
         match fate {
@@ -185,12 +192,16 @@ impl Conduct {
         }
         self.doubles.device_sent(piece);
         let rests_on = self.bare_form_in_doubt();
-        let mut notes = notes.judging(notes.is_judged && !self.is_open);
+        if let Some(reading) = rests_on.filter(|_| !is_new && self.repeats.has_bare_answer()) {
+            self.missed_bare_frame = true;
+            notes.doubts(reading);
+        }
+        let mut notes = notes.judging(notes.is_judged && !self.is_open).resting_on(self.excuse());
         self.answers.device_sent(frame, is_new, piece, &mut notes);
         if is_new {
             self.repeats.device_sent(frame, piece, self.answers.is_waiting(), &mut notes);
         } else {
-            self.repeats.device_repeated(piece, rests_on, &mut notes);
+            self.repeats.device_repeated(piece, &mut notes);
         }
         self.is_open |= self.is_astray();
     }
@@ -204,8 +215,9 @@ impl Conduct {
         notes: &mut Notes,
     ) {
         if from == Side::Rig {
+            self.missed_bare_frame |= has_bcs != self.response_bcs;
             if command == Command::ABORT {
-                self.answers.rig_gave_up(&mut notes.judging(true));
+                self.answers.rig_gave_up(&mut notes.judging(true).resting_on(self.excuse()));
             }
             return self.rig_sent_bare(command, piece);
         }
@@ -219,7 +231,7 @@ impl Conduct {
         self.check_gone("an answer", piece, notes);
         self.shares_bare_form = has_bcs == self.response_bcs;
         let rests_on = self.bare_form_in_doubt();
-        let mut notes = notes.judging(notes.is_judged && !self.is_open);
+        let mut notes = notes.judging(notes.is_judged && !self.is_open).resting_on(self.excuse());
         match command {
             Command::ACK => self.answers.device_acknowledged(piece, &mut notes),
             Command::NAK => self.answers.device_refused(piece, rests_on, &mut notes),
@@ -272,7 +284,12 @@ impl Conduct {
             values::check_for_role(described, is_from_st, self.declared_rfsi.as_deref(), notes);
             let mut notes = notes.judging(notes.is_judged && !self.is_open);
             if let Some(order::Misplaced { requirement: Some(requirement), seen }) = misplaced {
-                notes.breach(requirement, "each TDU in the regime that allows it", seen);
+                notes.rule_resting(
+                    requirement,
+                    "each TDU in the regime that allows it",
+                    Some(seen),
+                    self.objected_to,
+                );
             }
             self.contents.device_sent(message, &mut notes);
         }
@@ -293,6 +310,11 @@ impl Conduct {
     /// A device that frames its own answers otherwise may not understand the rig's.
     fn bare_form_in_doubt(&self) -> Option<&'static str> {
         (!self.shares_bare_form).then_some("response-bcs")
+    }
+
+    /// The reading that could explain an answer that is late or out of place.
+    fn excuse(&self) -> Option<&'static str> {
+        self.bare_form_in_doubt().filter(|_| self.missed_bare_frame).or(self.objected_to)
     }
 
     /// ETS 300 075 allows the frame, and a device that has only the profile's subset need not take it.

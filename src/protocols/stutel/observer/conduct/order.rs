@@ -34,8 +34,8 @@ pub struct Order {
     /// A transfer has been broken off, and what was on its way may still come.
     is_cut: bool,
     blocks_after_cut: usize,
-    /// The last TDU was typed data, to which the peer may object.
-    follows_typed_data: bool,
+    /// The last TDUs were typed data, to so many of which the peer may yet object.
+    typed_data_in_a_row: usize,
 }
 
 impl Order {
@@ -54,7 +54,11 @@ impl Order {
         };
         let misplaced = (!is_allowed).then(|| Misplaced { requirement, seen: self.describe(from, message) });
         self.follow(from, message);
-        self.follows_typed_data = is_typed;
+        self.typed_data_in_a_row = match name {
+            _ if is_typed => self.typed_data_in_a_row + 1,
+            EXCEPTION => self.typed_data_in_a_row.saturating_sub(1),
+            _ => 0,
+        };
         misplaced
     }
 
@@ -85,7 +89,8 @@ impl Order {
             POSITIVE | NEGATIVE => owed.is_some() && owed == message.text("to"),
             TRANSFER_REJECT => is_in_transfer || owed == Some(SAVE) || self.is_cut,
             EXCEPTION => {
-                let is_under_way = owed.is_some() || self.asked[from].is_some() || self.follows_typed_data;
+                let is_under_way =
+                    owed.is_some() || self.asked[from].is_some() || self.typed_data_in_a_row > 0;
                 is_in_transfer || (is_idle && (is_under_way || self.is_cut))
             }
             name if TYPED_DATA.contains(&name) => is_idle,

@@ -67,6 +67,12 @@ impl Repeats {
         self.last.is_some_and(|last| last.answered.is_none())
     }
 
+    /// A D-Response of the rig has settled or refused the device's frame.
+    pub fn has_bare_answer(&self) -> bool {
+        let is_acknowledged = |last: Sent| last.answered.is_some() && last.command.has_poll_flag();
+        self.last.is_some_and(|last| last.refused.is_some() || is_acknowledged(last))
+    }
+
     pub fn is_request_waiting(&self) -> bool {
         self.is_waiting() && self.last.is_some_and(|last| last.command.has_confirmation_flag())
     }
@@ -164,8 +170,7 @@ impl Repeats {
         }
     }
 
-    /// `rests_on` is the reading that would explain why an acknowledgement was not understood.
-    pub fn device_repeated(&mut self, piece: &Piece, rests_on: Option<&'static str>, notes: &mut Notes) {
+    pub fn device_repeated(&mut self, piece: &Piece, notes: &mut Notes) {
         let Some(last) = self.last else { return };
         let has_kept_time = piece.start.since(last.end).least <= self.longest;
         let Piece { start, end, .. } = *piece;
@@ -207,12 +212,10 @@ impl Repeats {
         let is_long_after = piece.start.since(answered).least > REACTION + MARGIN;
         notes.disturbed();
         if was_in_time || is_long_after {
-            let seen = Some("a repeat of a frame that was answered".into());
-            notes.rule_resting(
+            notes.breach(
                 requirement,
                 "no repeat after the answer",
-                seen,
-                rests_on.filter(|_| !is_request),
+                "a repeat of a frame that was answered".into(),
             );
         }
     }

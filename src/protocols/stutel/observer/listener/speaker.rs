@@ -59,7 +59,7 @@ impl Speaker {
         layout: &Layout,
         out: &mut Vec<Observation>,
     ) -> Vec<Message> {
-        let notes = &mut Notes { out, octets: &piece.octets, is_judged: true };
+        let notes = &mut Notes::new(out, &piece.octets, true);
         let message = match piece.kind {
             Kind::Frame => match self.take_frame(piece, layout, notes) {
                 Ok(messages) => return messages,
