@@ -54,13 +54,13 @@ const RELEASES: &[Release] = &[
     Release {
         version: "0.4.0",
         digests: &[
-            ("st", "b643e7e0392ded9d943fbcda83abdc36790faa14a273020fbcd42d46515eeafe"),
-            ("udt", "fe4c8e93f79101ce57549ea16e7b377cefac807619d17d0550b7917296fbc70a"),
+            ("st", "d5e085cee6119060dfc13c66cc37047e94295171fd3f0564993a2dbcffd500fc"),
+            ("udt", "8ec959116630444370cbd52dcd2edd844433e2a5744a5955c7e2e93e1eaa7f45"),
             ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
             ("tap-entry", "80b71d1674783ec6c3c7f17b712ea2745ee8b9628f2633477ded2fb95259c98f"),
             ("tap-terminal", "d4d9807088449f52381c57da069be29d9ae56748e467d341abfbf82c59032b1d"),
             ("monp", "cd10b2c7b0ae9f8880e87aa17917d2cffc121e6df0b3f6d29f58bd0536061f81"),
-            ("sds", "48f25f15f2ab6426ebff87507fee4bfae1087bacab9a80d2919590dc443e2299"),
+            ("sds", "378f87463623bb584c732a39c28372792e3f1cfeeda73b4c7a212bb4eb987a10"),
         ],
     },
 ];

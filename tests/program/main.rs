@@ -12,6 +12,7 @@ mod manual;
 mod output;
 mod ports;
 mod raw;
+mod readings;
 mod remote;
 mod reports;
 mod support;

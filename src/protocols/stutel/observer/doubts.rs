@@ -21,7 +21,8 @@ pub struct Doubts {
     /// The rig's last T-Save had the bench's group.
     is_save_group_on_trial: bool,
     rig_has_sent_typed_data: bool,
-    device_types_otherwise: bool,
+    /// Whether the device's own typed data has the rig's parameter, once it has sent any.
+    device_types_alike: Option<bool>,
     /// The rig's last TDU brought a downlink.
     just_delivered: bool,
     /// An ST has put an element of the rig's layout on the radio.
@@ -49,14 +50,16 @@ impl Doubts {
         };
         self.rig_has_sent_typed_data |= is_typed;
         self.just_delivered = matches!(message.name, MESSAGE | LAST_WRITE);
-        if is_typed && self.device_types_otherwise {
+        // A UDT that ignores a report in silence holds its next message back.
+        let is_report = matches!(message.name, RTA | NRTA);
+        if is_typed && !self.device_types_alike.unwrap_or(!is_report) {
             notes.doubts(TYPED_DATA_PARAMETER);
         }
     }
 
     /// `is_as_rig` says whether the device's typed data has the parameter that the rig's has.
     pub fn device_typed(&mut self, is_as_rig: bool, notes: &mut Notes) {
-        self.device_types_otherwise = !is_as_rig;
+        self.device_types_alike = Some(is_as_rig);
         if is_as_rig {
             notes.confirms(TYPED_DATA_PARAMETER);
         }

@@ -71,7 +71,7 @@ impl Link {
             && last.is_repeated_by(frame)
         {
             last.show_timer_start(piece, notes);
-            let is_before_timer = piece.start.since(last.end).most < RETRY_TIME / 2;
+            let is_before_timer = piece.start.since(last.start).most < RETRY_TIME * 3 / 4;
             if last.answer == Some(Command::NAK) && is_before_timer && !last.is_crossed {
                 notes.confirms("response-bcs");
             }
@@ -110,7 +110,8 @@ impl Link {
             self.rig = None;
         }
         let is_answer = matches!(frame.data.first(), Some(&(code::POSITIVE | code::NEGATIVE)));
-        let is_crossed = !is_answer && self.rig.as_ref().is_some_and(|last| last.answer.is_none());
+        let may_be_on_its_way = |last: &Last| last.transmissions > 1 || (!is_answer && last.answer.is_none());
+        let is_crossed = self.rig.as_ref().is_some_and(may_be_on_its_way);
         self.device = Some(Last { is_crossed, ..Last::of(frame, piece) });
         true
     }

@@ -44,9 +44,9 @@ pub struct Conduct {
     response_bcs: bool,
     /// The device's bare frames have the form of the rig's.
     shares_bare_form: bool,
-    /// The device has repeated a frame that the rig had answered in a form which it may not know, or a case
-    /// has had to try the other form.
-    missed_bare_frame: bool,
+    /// The device may not have understood the rig's bare frames: its own have the other form, it has repeated
+    /// a frame that one answered, or a case has had to try the other form.
+    may_miss_bare_frames: bool,
     /// The reading to which the device may have objected. Such an objection may cross any frame.
     pub objected_to: Option<&'static str>,
     /// The profile does not say what the device does from here on.
@@ -71,7 +71,7 @@ impl Conduct {
             acks_requests: choices.acks_requests,
             response_bcs: choices.response_bcs,
             shares_bare_form: false,
-            missed_bare_frame: false,
+            may_miss_bare_frames: false,
             objected_to: None,
             is_open: true,
             aborted: None,
@@ -193,7 +193,7 @@ impl Conduct {
         self.doubles.device_sent(piece);
         let rests_on = self.bare_form_in_doubt();
         if let Some(reading) = rests_on.filter(|_| !is_new && self.repeats.has_bare_answer()) {
-            self.missed_bare_frame = true;
+            self.may_miss_bare_frames = true;
             notes.doubts(reading);
         }
         let mut notes = notes.judging(notes.is_judged && !self.is_open).resting_on(self.excuse());
@@ -215,7 +215,7 @@ impl Conduct {
         notes: &mut Notes,
     ) {
         if from == Side::Rig {
-            self.missed_bare_frame |= has_bcs != self.response_bcs;
+            self.may_miss_bare_frames |= has_bcs != self.response_bcs;
             if command == Command::ABORT {
                 self.answers.rig_gave_up(&mut notes.judging(true).resting_on(self.excuse()));
             }
@@ -230,6 +230,7 @@ impl Conduct {
         self.doubles.device_sent(piece);
         self.check_gone("an answer", piece, notes);
         self.shares_bare_form = has_bcs == self.response_bcs;
+        self.may_miss_bare_frames |= !self.shares_bare_form;
         let rests_on = self.bare_form_in_doubt();
         let mut notes = notes.judging(notes.is_judged && !self.is_open).resting_on(self.excuse());
         match command {
@@ -314,7 +315,7 @@ impl Conduct {
 
     /// The reading that could explain an answer that is late or out of place.
     fn excuse(&self) -> Option<&'static str> {
-        self.bare_form_in_doubt().filter(|_| self.missed_bare_frame).or(self.objected_to)
+        self.bare_form_in_doubt().filter(|_| self.may_miss_bare_frames).or(self.objected_to)
     }
 
     /// ETS 300 075 allows the frame, and a device that has only the profile's subset need not take it.
