@@ -16,7 +16,7 @@ const TYPED_DATA_PARAMETER: &str = "typed-data-parameter";
 pub struct Doubts {
     /// The reading that the rig's last TDU put to the device for the first time.
     on_trial: Option<&'static str>,
-    /// The rig has gone on since its first typed data, and the device has yet to respond to a later request.
+    /// The rig has gone on since its first typed data, and the device may yet object to that.
     may_object_to_typed_data: bool,
     /// The rig's last T-Save had the bench's group.
     is_save_group_on_trial: bool,
@@ -65,7 +65,8 @@ impl Doubts {
         }
     }
 
-    pub fn device_sent(&mut self, message: &Message, is_st: bool, notes: &mut Notes) {
+    /// `is_waiting` says that the device has a frame outstanding.
+    pub fn device_sent(&mut self, message: &Message, is_st: bool, is_waiting: bool, notes: &mut Notes) {
         match (message.name, self.on_trial) {
             (RTA | NRTA, _) if self.just_delivered && self.rig_has_sent_typed_data => {
                 notes.confirms(TYPED_DATA_PARAMETER)
@@ -73,7 +74,8 @@ impl Doubts {
             (POSITIVE, Some(reading)) if reading != TYPED_DATA_PARAMETER => notes.confirms(reading),
             _ => {}
         }
-        self.may_object_to_typed_data &= !matches!(message.name, POSITIVE | NEGATIVE);
+        // An objection would have come before any later frame, unless it must wait for the device's last.
+        self.may_object_to_typed_data &= is_waiting && matches!(message.name, ACK | NAK);
         // An ST reads an MT's first header (PAS 0001-13-2, 11.1.3 and 12.2.3), and may not find it in ours.
         self.has_transmitted |= message.name == RTA;
         if message.name == NRTA && !self.has_transmitted {

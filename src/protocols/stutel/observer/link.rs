@@ -58,6 +58,8 @@ pub struct Link {
     is_numbering_open: bool,
     /// The rig's last frame went through only once its BCS was free of escape octets.
     needed_plain_bcs: bool,
+    /// A device may answer the rig's repeat with one of its own, also much later.
+    rig_has_repeated: bool,
     /// A case has sent a D-Response in another form than the bench's, and the device may have taken only that.
     pub has_tried_other_form: bool,
 }
@@ -72,7 +74,11 @@ impl Link {
         {
             last.show_timer_start(piece, notes);
             let is_before_timer = piece.start.since(last.start).most < RETRY_TIME * 3 / 4;
-            if last.answer == Some(Command::NAK) && is_before_timer && !last.is_crossed {
+            if last.answer == Some(Command::NAK)
+                && is_before_timer
+                && !last.is_crossed
+                && !self.rig_has_repeated
+            {
                 notes.confirms("response-bcs");
             }
             *last = Last {
@@ -110,8 +116,7 @@ impl Link {
             self.rig = None;
         }
         let is_answer = matches!(frame.data.first(), Some(&(code::POSITIVE | code::NEGATIVE)));
-        let may_be_on_its_way = |last: &Last| last.transmissions > 1 || (!is_answer && last.answer.is_none());
-        let is_crossed = self.rig.as_ref().is_some_and(may_be_on_its_way);
+        let is_crossed = !is_answer && self.rig.as_ref().is_some_and(|last| last.answer.is_none());
         self.device = Some(Last { is_crossed, ..Last::of(frame, piece) });
         true
     }
@@ -127,6 +132,7 @@ impl Link {
             let again = Last::of(frame, piece);
             self.needed_plain_bcs = last.bcs_held_escape && !again.bcs_held_escape;
             last.transmissions += 1;
+            self.rig_has_repeated = true;
             return Fate::Repeat;
         }
         let expected = self.rig.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
@@ -141,6 +147,10 @@ impl Link {
         self.rig = Some(Last::of(frame, piece));
         self.needed_plain_bcs = false;
         Fate::New
+    }
+
+    pub fn is_device_waiting(&self) -> bool {
+        self.device.as_ref().is_some_and(|last| last.answer != Some(Command::ACK))
     }
 
     pub fn rig_answered(&mut self, command: Command) {

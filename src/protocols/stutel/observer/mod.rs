@@ -318,7 +318,7 @@ impl StutelObserver {
             notes.doubts(reading);
             self.conduct.objected_to = Some(reading);
         }
-        self.doubts.device_sent(message, self.device_is_st, notes);
+        self.doubts.device_sent(message, self.device_is_st, self.link.is_device_waiting(), notes);
     }
 
     fn take_tdu(&mut self, from: Side, described: &mut describe::Described, notes: &mut Notes) {
