@@ -72,6 +72,12 @@ pub(super) fn wants_a_repeat(attempts: &[AttemptResult]) -> bool {
     if has_failed_to_prepare && was_disturbed && attempts.len() < MOST_PREPARATIONS {
         return true;
     }
+    // A frame that is lost on its way to the device leaves no trace. Past the start state that earns one more attempt.
+    let is_past_start =
+        |suspect: &Finding| suspect.outcome != Outcome::Fail && suspect.on_the_way_to.is_none();
+    if attempts.len() == 1 && suspects(last).any(is_past_start) {
+        return true;
+    }
     // An attempt that is spoilt on its way to the check leaves the miss of an earlier one open.
     let mut spell = attempts.iter().rev().take_while(|attempt| !is_clean(attempt));
     let Some(latest) = spell.find(|attempt| misses(attempt).next().is_some()) else { return false };

@@ -57,7 +57,7 @@ const RELEASES: &[Release] = &[
             ("st", "d5e085cee6119060dfc13c66cc37047e94295171fd3f0564993a2dbcffd500fc"),
             ("udt", "8ec959116630444370cbd52dcd2edd844433e2a5744a5955c7e2e93e1eaa7f45"),
             ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
-            ("tap-entry", "80b71d1674783ec6c3c7f17b712ea2745ee8b9628f2633477ded2fb95259c98f"),
+            ("tap-entry", "89a64d3e89a9c966662cef487d208e2eabb2c6ae3c7c124cd7ce33ee2c3f1a60"),
             ("tap-terminal", "d4d9807088449f52381c57da069be29d9ae56748e467d341abfbf82c59032b1d"),
             ("monp", "cd10b2c7b0ae9f8880e87aa17917d2cffc121e6df0b3f6d29f58bd0536061f81"),
             ("sds", "378f87463623bb584c732a39c28372792e3f1cfeeda73b4c7a212bb4eb987a10"),

@@ -104,9 +104,10 @@ impl Link {
             .then(|| format!("sequence code {:02X} in place of {:02X}", frame.sequence.0, expected.0));
         notes.rule("ETP-03", "frames numbered in order", breach);
         check_coding(frame, notes);
-        // An abort, an exception and D-Set-Mode wait for no acknowledgement.
-        let has_waited =
-            frame.command.is_data() && !matches!(frame.data.first(), Some(&(code::ABORT | code::EXCEPTION)));
+        // An abort, an exception and D-Set-Mode wait for no acknowledgement, and code 60 may head a repeat.
+        let has_waited = frame.command.is_data()
+            && frame.sequence != Sequence::RESET
+            && !matches!(frame.data.first(), Some(&(code::ABORT | code::EXCEPTION)));
         if has_waited && !self.has_tried_other_form && self.device.as_ref().is_some_and(Last::has_only_an_ack)
         {
             notes.confirms("response-bcs");

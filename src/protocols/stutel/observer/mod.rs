@@ -316,7 +316,7 @@ impl StutelObserver {
     fn note_doubts(&mut self, message: &Message, notes: &mut Notes) {
         if let Some(reading) = self.doubts.objected_to_by(message) {
             notes.doubts(reading);
-            self.conduct.objected_to = Some(reading);
+            self.conduct.objected_to.get_or_insert(reading);
         }
         self.doubts.device_sent(message, self.device_is_st, self.link.is_device_waiting(), notes);
     }

@@ -47,7 +47,7 @@ pub struct Conduct {
     /// The device may not have understood the rig's bare frames: its own have the other form, it has repeated
     /// a frame that one answered, or a case has had to try the other form.
     may_miss_bare_frames: bool,
-    /// The reading to which the device may have objected. Such an objection may cross any frame.
+    /// The first reading to which the device may have objected. Such an objection may cross any frame.
     pub objected_to: Option<&'static str>,
     /// The profile does not say what the device does from here on.
     is_open: bool,
