@@ -10,6 +10,8 @@ use crate::time::{Bounds, Duration};
 pub const WELL_FRAMED: &str = "nothing but well-formed frames of mode C";
 
 pub const RETRY_TIME: Duration = Duration::from_secs(3);
+/// How often a frame is sent, at the least, before its sender gives up.
+pub const ATTEMPTS: usize = 5;
 /// A shorter frame cannot show at which end its timer starts.
 const TELLING_FRAME: Duration = Duration::from_millis(700);
 
@@ -95,8 +97,7 @@ impl Link {
         let next = self.device.as_ref().map_or(Sequence::FIRST, |last| last.sequence.next());
         let expected = if frame.command.is_set_mode() { Sequence::SET_MODE } else { next };
         // Nobody knows whether the code of a frame that was never answered has counted.
-        let abandons_frame = frame.data.first() == Some(&code::ABORT)
-            && self.device.as_ref().is_some_and(|last| last.answer != Some(Command::ACK));
+        let abandons_frame = frame.data.first() == Some(&code::ABORT) && self.is_device_waiting();
         let is_open = std::mem::take(&mut self.is_numbering_open) || abandons_frame;
         let is_code = (Sequence::SET_MODE.0..Sequence::RESET.0).contains(&frame.sequence.0);
         let is_free = frame.sequence == Sequence::RESET || (is_open && is_code);

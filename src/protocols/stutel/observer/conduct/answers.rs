@@ -4,7 +4,7 @@
 //! The tester repeats a frame that is refused or ignored, so that its case can go on. These rules
 //! charge what such a repeat would hide.
 
-use crate::protocols::stutel::observer::link::{Fate, Numbered, RETRY_TIME};
+use crate::protocols::stutel::observer::link::{ATTEMPTS, Fate, Numbered, RETRY_TIME};
 use crate::protocols::stutel::observer::notes::Notes;
 use crate::protocols::stutel::observer::stream::Piece;
 use crate::protocols::stutel::wire::MAX_BLOCK;
@@ -16,7 +16,7 @@ const IN_TIME: &str = "a sound frame to be taken the first time, within 3 s";
 const ONE_ANSWER: &str = "one answer to each frame";
 const REFUSAL: &str = "D-Response-negative to a wrong frame";
 
-const ALL_REPEATS: usize = 4;
+const ALL_REPEATS: usize = ATTEMPTS - 1;
 const EARLY_FRAME: Duration = Duration::from_secs(1);
 const LATE_REPEAT: Duration = Duration::from_secs(2);
 /// A frame that takes this much longer than its octets was sent in pieces.

@@ -6,14 +6,13 @@
 
 use crate::model::{Message, Tolerance};
 use crate::protocols::stutel::catalogue::messages::*;
-use crate::protocols::stutel::observer::link::{Fate, Numbered, RETRY_TIME};
+use crate::protocols::stutel::observer::link::{ATTEMPTS, Fate, Numbered, RETRY_TIME};
 use crate::protocols::stutel::observer::notes::Notes;
 use crate::protocols::stutel::observer::stream::Piece;
 use crate::protocols::stutel::wire::frame::Command;
 use crate::protocols::stutel::wire::tdu::code;
 use crate::time::{Bounds, Duration};
 
-const ATTEMPTS: usize = 5;
 const MARGIN: Duration = Duration::from_millis(250);
 /// A device may take this long to act on what it has received.
 const REACTION: Duration = Duration::from_millis(1_200);
