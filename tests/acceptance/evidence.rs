@@ -148,12 +148,13 @@ fn a_signed_outcome_outlasts_its_waivers() {
 }
 
 /// A signed report cites this digest for ever.
-#[test]
-fn a_record_of_format_1_keeps_its_digest_and_gives_a_page() {
+#[rstest]
+#[case(1, "e48d22e67ec52124d20063d04ef2189652cf189510bcaf8d18737c37a19d15db")]
+#[case(2, "670e62e29ccd89d5478997ab9c869409f8295a7665bf7895b8310b8f0663087c")]
+fn a_record_of_each_format_keeps_its_digest_and_gives_a_page(#[case] format: u32, #[case] digest: &str) {
     let folder = Folder::new();
-    std::fs::copy(repository("fixtures/record-format-1.jsonl"), folder.path("record.jsonl")).unwrap();
-    folder
-        .run("report . --out . --digest e48d22e67ec52124d20063d04ef2189652cf189510bcaf8d18737c37a19d15db")
-        .assert(1, &["digest matches"]);
+    let sample = repository(&format!("fixtures/record-format-{format}.jsonl"));
+    std::fs::copy(sample, folder.path("record.jsonl")).unwrap();
+    folder.run(&format!("report . --out . --digest {digest}")).assert(1, &["digest matches"]);
     assert!(folder.read("report.html").contains("offending"));
 }

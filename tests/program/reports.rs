@@ -90,14 +90,14 @@ fn hostile_text_stays_text() {
     assert!(failure.text().unwrap().contains(r#"]]> <testsuite time="1"> &amp; \u{1b}[2J \u{0} \u{ffff}"#));
 }
 
-#[test]
-fn a_record_of_format_1_opens_whole() {
+#[rstest]
+#[case(1, "UDT-02 (clause 14.2)", "1 passed, 1 failed, 0 inconclusive, 0 in error, 1 skipped")]
+#[case(2, "ETP-08 (clause 20.1.1)", "2 passed, 1 failed, 0 inconclusive, 0 in error, 1 skipped")]
+fn a_record_of_each_format_opens_whole(#[case] format: u32, #[case] failed: &str, #[case] counts: &str) {
     let folder = Folder::new();
-    std::fs::copy(repository("fixtures/record-format-1.jsonl"), folder.path("record.jsonl")).unwrap();
-    folder.run("report .").assert(
-        1,
-        &["UDT-02 (clause 14.2)", "last frames", "1 passed, 1 failed, 0 inconclusive, 0 in error, 1 skipped"],
-    );
+    let sample = repository(&format!("fixtures/record-format-{format}.jsonl"));
+    std::fs::copy(sample, folder.path("record.jsonl")).unwrap();
+    folder.run("report .").assert(1, &[failed, "last frames", counts]);
 }
 
 #[rstest]

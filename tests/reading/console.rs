@@ -38,6 +38,16 @@ fn piped_lines_give_the_codes_of_a_run(#[case] lines: &str, #[case] code: i32, #
 }
 
 #[rstest]
+#[case("refuse-once", 1)]
+#[case("refuse-thrice", 3)]
+fn a_frame_is_refused_as_often_as_the_behaviour_says(#[case] behaviour: &str, #[case] refusals: usize) {
+    let lines = format!("reach idle\nauto {behaviour}=true\ncontrol submit body=4869\nwait 2s");
+    let ran = Folder::new().run_typing(UDT, &lines);
+    ran.assert(0, &["rig     rta"]);
+    assert_eq!(ran.text.matches("rig     nak").count(), refusals, "{}", ran.text);
+}
+
+#[rstest]
 #[case("st", "reach idle\nsend message element=mt(prio=urgent size=40)\nexpect rta\ncontrol uplinks count=1")]
 #[case("st", "reach idle\nsend end-access")]
 #[case(
