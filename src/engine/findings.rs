@@ -62,7 +62,10 @@ pub(super) struct Findings<'a> {
     settings: &'a Settings,
     list: Vec<Finding>,
     readings: BTreeSet<(String, String)>,
+    /// The readings that the observer has seen the device take.
     confirmed: BTreeSet<String>,
+    /// Those that the steps have.
+    taken: BTreeSet<String>,
     /// The timers and readings on which everything from now on rests.
     assumed: BTreeSet<String>,
     /// Why no miss from now on would be the device's.
@@ -79,6 +82,7 @@ impl<'a> Findings<'a> {
             list: Vec::new(),
             readings: BTreeSet::new(),
             confirmed: BTreeSet::new(),
+            taken: BTreeSet::new(),
             assumed: BTreeSet::new(),
             stall: None,
             late_answer: None,
@@ -102,7 +106,7 @@ impl<'a> Findings<'a> {
             findings: self.list,
             finished,
             readings: self.readings,
-            confirmed: self.confirmed,
+            confirmed: &self.confirmed | &self.taken,
             ..AttemptResult::unjudged(ending)
         }
     }
@@ -140,7 +144,10 @@ impl<'a> Findings<'a> {
         if is_miss && let Some(lapse) = self.lapse() {
             return Err(lapse.clone().into());
         }
-        if outcome == Outcome::Pass {
+        // A device that ignores a form keeps silent too, and may pass the steps before the one that shows it.
+        if is_miss {
+            self.taken.retain(|name| !step.rests_on.contains(&name.as_str()));
+        } else if outcome == Outcome::Pass && !matches!(comparison.expected, Expected::Silence { .. }) {
             self.confirm_readings(step);
         }
         let only_prepares = step.requirement.is_none();
@@ -243,7 +250,7 @@ impl<'a> Findings<'a> {
     fn confirm_readings(&mut self, step: &Step) {
         for &name in &step.rests_on {
             if self.catalogue.reading(name).is_some_and(|reading| !reading.inferred) {
-                self.confirmed.insert(name.into());
+                self.taken.insert(name.into());
             }
         }
     }

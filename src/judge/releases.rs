@@ -63,6 +63,18 @@ const RELEASES: &[Release] = &[
             ("sds", "378f87463623bb584c732a39c28372792e3f1cfeeda73b4c7a212bb4eb987a10"),
         ],
     },
+    Release {
+        version: "0.5.0",
+        digests: &[
+            ("st", "d72c5d0e4fecc09cb801480b996cc976ee3c6e1a5cb01ce4f1e739d3ed7a59f8"),
+            ("udt", "f70dd262b858362f83e38ba8ec1aa878687f583f8a89e946a86b95ce4af1a64d"),
+            ("edt", "06ccb4877634a39e872eda11220d93e6de75e07801f75f253e08937c45f1cced"),
+            ("tap-entry", "53a71f65664566eb95a3303205fd682dde58026500d782a71c62ea5797d6b165"),
+            ("tap-terminal", "d4d9807088449f52381c57da069be29d9ae56748e467d341abfbf82c59032b1d"),
+            ("monp", "cd10b2c7b0ae9f8880e87aa17917d2cffc121e6df0b3f6d29f58bd0536061f81"),
+            ("sds", "378f87463623bb584c732a39c28372792e3f1cfeeda73b4c7a212bb4eb987a10"),
+        ],
+    },
 ];
 
 /// Where the suites of a record come from.

@@ -66,10 +66,17 @@ fn a_form_that_the_bench_rules_out_fails_whatever_the_timers(#[case] accepted: &
     want.assert(&trial.verdict(steps, "on > 11000 busy"));
 }
 
-#[test]
-fn a_step_that_passes_confirms_the_reading_that_it_rests_on() {
-    let steps = "{ expect = 'busy', rests-on = 'manner' }, { expect = 'hello', rests-on = 'manner' }";
-    fail().awaiting(&["hello"]).assert(&Trial::default().verdict(steps, "on > 5 busy"));
+#[rstest]
+#[case::a_message("{ expect = 'busy', rests-on = 'manner' }", true)]
+#[case::a_miss_for_another_cause("{ expect = 'busy', rests-on = 'manner' }, { expect = 'hello' }", true)]
+#[case::a_silence("{ expect = 'busy' }, { expect = 'silence', for = '1s', rests-on = 'manner' }", false)]
+#[case::a_miss_that_rests_on_it(
+    "{ expect = 'busy', rests-on = 'manner' }, { expect = 'hello', rests-on = 'manner' }",
+    false
+)]
+fn a_step_confirms_a_reading_only_if_the_device_took_it(#[case] steps: &str, #[case] is_confirmed: bool) {
+    let attempt = Trial::default().run(steps, "on > 5 busy").1.remove(0);
+    assert_eq!(attempt.confirmed.contains("manner"), is_confirmed);
 }
 
 #[rstest]

@@ -25,6 +25,8 @@ pub struct Doubts {
     device_types_alike: Option<bool>,
     /// The rig's last TDU brought a downlink.
     just_delivered: bool,
+    /// It did so as typed data, under the bench's parameter.
+    just_typed_a_message: bool,
     /// An ST has put an element of the rig's layout on the radio.
     has_transmitted: bool,
     /// A machine has emptied the store, or has filled it on purpose.
@@ -50,6 +52,7 @@ impl Doubts {
         };
         self.rig_has_sent_typed_data |= is_typed;
         self.just_delivered = matches!(message.name, MESSAGE | LAST_WRITE);
+        self.just_typed_a_message = is_typed && message.name == MESSAGE;
         // A UDT that ignores a report in silence holds its next message back.
         let is_report = matches!(message.name, RTA | NRTA);
         if is_typed && !self.device_types_alike.unwrap_or(!is_report) {
@@ -68,9 +71,7 @@ impl Doubts {
     /// `is_waiting` says that the device has a frame outstanding.
     pub fn device_sent(&mut self, message: &Message, is_st: bool, is_waiting: bool, notes: &mut Notes) {
         match (message.name, self.on_trial) {
-            (RTA | NRTA, _) if self.just_delivered && self.rig_has_sent_typed_data => {
-                notes.confirms(TYPED_DATA_PARAMETER)
-            }
+            (RTA | NRTA, _) if self.just_typed_a_message => notes.confirms(TYPED_DATA_PARAMETER),
             (POSITIVE, Some(reading)) if reading != TYPED_DATA_PARAMETER => notes.confirms(reading),
             _ => {}
         }

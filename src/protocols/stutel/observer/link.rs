@@ -64,6 +64,8 @@ pub struct Link {
     rig_has_repeated: bool,
     /// A case has sent a D-Response in another form than the bench's, and the device may have taken only that.
     pub has_tried_other_form: bool,
+    /// A frame that was taken for a new one may have been a repeat, if the device missed our acknowledgement.
+    pub may_have_repeated: bool,
 }
 
 impl Link {
@@ -90,6 +92,10 @@ impl Link {
             };
             check_coding(frame, notes);
             return false;
+        }
+        if self.device.as_ref().is_some_and(|last| last.may_be_repeated_by(frame, piece)) {
+            self.may_have_repeated = true;
+            notes.disturbed();
         }
         if frame.data.first() == Some(&code::ABORT) {
             self.gave_up("t-abort", notes);
@@ -211,6 +217,13 @@ impl Last {
     fn is_repeated_by(&self, frame: Numbered) -> bool {
         let is_settled_reset = self.sequence == Sequence::RESET && self.answer == Some(Command::ACK);
         self.sequence == frame.sequence && self.data == frame.data && !is_settled_reset
+    }
+
+    /// The same frame comes when its timer would expire. Under code 60, nothing tells whether it is new.
+    fn may_be_repeated_by(&self, frame: Numbered, piece: &Piece) -> bool {
+        let is_at_timer = piece.start.since(self.start).most >= RETRY_TIME * 3 / 4
+            && piece.start.since(self.end).least <= RETRY_TIME * 5 / 4;
+        self.sequence == frame.sequence && self.data == frame.data && is_at_timer
     }
 
     fn show_timer_start(&self, repeat: &Piece, notes: &mut Notes) {

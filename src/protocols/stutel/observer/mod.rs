@@ -236,6 +236,7 @@ impl StutelObserver {
             }
             Side::Device => {
                 let is_new = self.link.device_sent(frame, piece, notes);
+                notes.rest_on(self.link.may_have_repeated.then_some("response-bcs"));
                 self.conduct.device_sent(frame, is_new, piece, notes);
                 is_new
             }

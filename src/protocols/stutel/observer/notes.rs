@@ -18,8 +18,13 @@ impl<'a> Notes<'a> {
     }
 
     /// The same notes, for rules that a device may break because it has not understood the rig.
-    pub fn resting_on(self, reading: Option<&'static str>) -> Self {
-        Self { rests_on: reading, ..self }
+    pub fn resting_on(mut self, reading: Option<&'static str>) -> Self {
+        self.rest_on(reading);
+        self
+    }
+
+    pub fn rest_on(&mut self, reading: Option<&'static str>) {
+        self.rests_on = reading.or(self.rests_on);
     }
 
     /// The same notes, for rules that apply under another condition.

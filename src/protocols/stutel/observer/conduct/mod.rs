@@ -40,6 +40,8 @@ pub struct Conduct {
     device_is_st: bool,
     declared_rfsi: Option<String>,
     acks_requests: bool,
+    /// Those that the bench has the rig send.
+    escapes: Escapes,
     /// The rig's bare frames have a BCS.
     response_bcs: bool,
     /// The device's bare frames have the form of the rig's.
@@ -69,6 +71,7 @@ impl Conduct {
             device_is_st,
             declared_rfsi: conditions.settings.texts.get("rfsi").cloned(),
             acks_requests: choices.acks_requests,
+            escapes: choices.escapes,
             response_bcs: choices.response_bcs,
             shares_bare_form: false,
             may_miss_bare_frames: false,
@@ -320,7 +323,7 @@ impl Conduct {
 
     /// ETS 300 075 allows the frame, and a device that has only the profile's subset need not take it.
     fn is_beyond_the_profile(&self, frame: Numbered, piece: &Piece) -> bool {
-        let escapes = frame.data.iter().filter(|&&octet| Escapes::NeededAnd7D.pair(octet).is_some()).count();
+        let escapes = frame.data.iter().filter(|&&octet| self.escapes.pair(octet).is_some()).count();
         let has_optional_escapes =
             !frame.command.is_set_mode() && piece.data_length() > frame.data.len() + escapes;
         let has_code_60 = self.device_is_st && frame.sequence == Sequence::RESET;
