@@ -62,10 +62,9 @@ pub(super) struct Findings<'a> {
     settings: &'a Settings,
     list: Vec<Finding>,
     readings: BTreeSet<(String, String)>,
-    /// The readings that the observer has seen the device take.
     confirmed: BTreeSet<String>,
-    /// Those that the steps have.
-    taken: BTreeSet<String>,
+    /// The readings on which the latest steps rested and passed, while a further such step may yet miss.
+    on_trial: BTreeSet<String>,
     /// The timers and readings on which everything from now on rests.
     assumed: BTreeSet<String>,
     /// Why no miss from now on would be the device's.
@@ -82,7 +81,7 @@ impl<'a> Findings<'a> {
             list: Vec::new(),
             readings: BTreeSet::new(),
             confirmed: BTreeSet::new(),
-            taken: BTreeSet::new(),
+            on_trial: BTreeSet::new(),
             assumed: BTreeSet::new(),
             stall: None,
             late_answer: None,
@@ -106,7 +105,7 @@ impl<'a> Findings<'a> {
             findings: self.list,
             finished,
             readings: self.readings,
-            confirmed: &self.confirmed | &self.taken,
+            confirmed: &self.confirmed | &self.on_trial,
             ..AttemptResult::unjudged(ending)
         }
     }
@@ -144,12 +143,7 @@ impl<'a> Findings<'a> {
         if is_miss && let Some(lapse) = self.lapse() {
             return Err(lapse.clone().into());
         }
-        // A device that ignores a form keeps silent too, and may pass the steps before the one that shows it.
-        if is_miss {
-            self.taken.retain(|name| !step.rests_on.contains(&name.as_str()));
-        } else if outcome == Outcome::Pass && !matches!(comparison.expected, Expected::Silence { .. }) {
-            self.confirm_readings(step);
-        }
+        self.try_readings(step, outcome, &comparison.expected);
         let only_prepares = step.requirement.is_none();
         if only_prepares && !is_miss {
             return Ok(());
@@ -245,13 +239,19 @@ impl<'a> Findings<'a> {
         self.stall.as_ref().or(self.late_answer.as_ref().map(|(_, lapse)| lapse))
     }
 
-    /// A step that passes shows that the device takes the forms that it rests on. Only the bench
-    /// can confirm an inference of ours.
-    fn confirm_readings(&mut self, step: &Step) {
-        for &name in &step.rests_on {
-            if self.catalogue.reading(name).is_some_and(|reading| !reading.inferred) {
-                self.taken.insert(name.into());
+    /// Steps in a row that rest on a reading show that the device takes it, once they have all passed.
+    /// A silence shows nothing, since a device that ignores a form keeps silent too. Only the bench can
+    /// confirm an inference of ours.
+    fn try_readings(&mut self, step: &Step, outcome: Outcome, expected: &Expected) {
+        let settled = self.on_trial.extract_if(.., |name| !step.rests_on.contains(&name.as_str()));
+        self.confirmed.extend(settled);
+        match outcome {
+            Outcome::Fail | Outcome::Inconclusive => self.on_trial.clear(),
+            Outcome::Pass if !matches!(expected, Expected::Silence { .. }) => {
+                let is_open = |name: &&&str| self.catalogue.reading(name).is_some_and(|it| !it.inferred);
+                self.on_trial.extend(step.rests_on.iter().filter(is_open).map(|&name| name.to_owned()));
             }
+            _ => {}
         }
     }
 

@@ -74,6 +74,10 @@ fn a_form_that_the_bench_rules_out_fails_whatever_the_timers(#[case] accepted: &
     "{ expect = 'busy', rests-on = 'manner' }, { expect = 'hello', rests-on = 'manner' }",
     false
 )]
+#[case::such_a_miss_after_another_step(
+    "{ expect = 'busy', rests-on = 'manner' }, { expect = 'silence', for = '1s' }, { expect = 'hello', rests-on = 'manner' }",
+    true
+)]
 fn a_step_confirms_a_reading_only_if_the_device_took_it(#[case] steps: &str, #[case] is_confirmed: bool) {
     let attempt = Trial::default().run(steps, "on > 5 busy").1.remove(0);
     assert_eq!(attempt.confirmed.contains("manner"), is_confirmed);
